@@ -16,7 +16,7 @@ from playwright.sync_api import Browser, sync_playwright
 from websockets.sync.client import connect
 
 from controller.trays import Role
-from tests.controller.panel.desk import CHROMIUM, Panel
+from tests.controller.panel.browser import CHROMIUM, Panel
 from tests.nursery import tray_of
 from tests.process import Served, served
 

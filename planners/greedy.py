@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from planners.arrays import Flags, Floats, Ints
-from planners.jit import kernel, step
+from planners.kernels.arrays import Flags, Floats, Ints
+from planners.kernels.jit import kernel, step
 from planners.problem import Problem, Tour, tour_of
 
 

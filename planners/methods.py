@@ -34,7 +34,9 @@ class _Choice:
         raise ValueError(f"{name} must be {self.default!r} or {self.other!r}, not {value!r}.")
 
 
-# Each method is the module of that name, with `solve(problem, seed, **settings) -> Tour`.
+# Each has `solve(problem, seed, **settings) -> Tour`.
+_MODULES = {"swarm": "search.swarm", "pso": "paper.pso", "ga": "paper.ga", "fixed": "paper.fixed", "greedy": "greedy"}
+
 _SETTINGS: dict[str, dict[str, _Number | _Choice]] = {
     "swarm": {"effort": _Number(1.0, 0, 10_000)},
     "pso": {
@@ -68,7 +70,7 @@ def plan(problem: Problem, method: str = "swarm", seed: int = 0, **settings: obj
     checked = _checked(method, settings)
     if problem.moves == 0:
         return Tour((), (), float(problem.empty[-1, -1]))
-    tour: Tour = import_module(f"planners.{method}").solve(problem, int(seed), **checked)
+    tour: Tour = import_module(f"planners.{_MODULES[method]}").solve(problem, int(seed), **checked)
     return tour
 
 

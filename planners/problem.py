@@ -9,7 +9,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from planners.arrays import Floats, Ints
+from planners.kernels.arrays import Floats, Ints
 
 LegCost = Callable[[Floats, Floats], ArrayLike]
 

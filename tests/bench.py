@@ -3,10 +3,10 @@
 import threading
 from contextlib import ExitStack
 
+from controller.choices import Command
 from controller.rig import REFERENCE_RIG, parse_rig
 from controller.service import Service
 from controller.trays import Role
-from controller.words import Command
 from drivers.simulator import SimulatedBoard
 from tests.nursery import Nursery, csv_of, tray_of
 from tests.waiting import wait_for

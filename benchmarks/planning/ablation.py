@@ -6,17 +6,18 @@ from statistics import fmean
 
 from benchmarks.planning.cases import Solved, fresh, generated
 from benchmarks.planning.report import table
-from planners import Problem, swarm
-from planners.swarm import Recipe
+from planners import Problem
+from planners.search import swarm
+from planners.search.swarm import Recipe
 
 SEEDS = range(5)
-# More particles than turns: each starts at random, is polished once and never flies.
+# More particles than turns: each starts at random, is improved once and never flies.
 RESTARTS = 1000
 VARIANTS = {
     "All of it": (1.0, Recipe()),
     "No flight: random restarts instead": (1.0, Recipe(particles=RESTARTS)),
     "One particle instead of four": (1.0, Recipe(particles=1)),
-    "No gusts": (1.0, Recipe(gusts=0)),
+    "No kicks": (1.0, Recipe(kicks=0)),
     "No local search": (1.0, Recipe(local_search=False)),
     "No assignment": (1.0, Recipe(assignment=False)),
     "No prices": (1.0, Recipe(prices=False)),

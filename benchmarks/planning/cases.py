@@ -10,10 +10,10 @@ from random import Random
 import tomlkit
 
 from benchmarks.planning.exact import optimum
+from controller.choices import Objective
 from controller.planning import build_problem
 from controller.rig import REFERENCE_RIG, Rig, load_rig, parse_rig
 from controller.trays import Grade, GradeMap
-from controller.words import Objective
 from planners import Problem, plan
 
 OPTIMA = Path(__file__).parents[2] / "tests" / "data" / "optima.jsonl"

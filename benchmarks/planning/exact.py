@@ -11,7 +11,7 @@ from scipy.optimize import Bounds, LinearConstraint, OptimizeResult, linprog, mi
 from scipy.sparse.csgraph import breadth_first_order, connected_components, maximum_flow
 
 from planners import Problem
-from planners.arrays import Flags, Floats
+from planners.kernels.arrays import Flags, Floats
 
 TOLERANCE = 1e-7  # relative
 FLOW_UNITS = 10_000  # scipy's maximum flow takes whole capacities

@@ -4,10 +4,10 @@ from random import Random
 
 from benchmarks.planning.cases import RIG, rig_with, tray, usual_holes
 from benchmarks.planning.report import COLOURS, plot, table
+from controller.choices import Objective, Planner
 from controller.planning import plan_tray
 from controller.rig import Rig
 from controller.trays import Grade
-from controller.words import Objective, Planner
 
 TARGET_TRAYS = 100
 CELLS = 105

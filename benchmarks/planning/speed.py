@@ -12,7 +12,7 @@ import numpy as np
 
 from benchmarks.planning.cases import generated
 from benchmarks.planning.report import COLOURS, plot, table, timed
-from controller.words import Objective
+from controller.choices import Objective
 from planners import METHODS, plan
 
 # Cells, holes and the kind of supply. The plot shows the usual kind.

@@ -4,9 +4,9 @@ from pathlib import Path
 
 import click
 
+from controller.choices import Objective, Planner
 from controller.cli import options as opt
 from controller.errors import BadInput
-from controller.words import Objective, Planner
 
 
 class InOrderOfUse(click.Group):

@@ -8,8 +8,8 @@ from pathlib import Path
 import click
 import structlog
 
-from controller.commissioning import checkup
-from controller.commissioning.checkup import Check, Verdict
+from controller.commissioning import diagnostics
+from controller.commissioning.diagnostics import Check, Verdict
 from controller.errors import BadInput, Failure
 from controller.rig import REFERENCE_RIG, Rig, load_rig
 
@@ -29,9 +29,9 @@ def examine(file: Path | None, port: str | None, state: Path | None) -> None:
     wrong += _report("Permissions", _permissions(file, rig, state))
     if port is None and file and rig:  # the reference rig's port is an example, and could be any device here
         port = rig.board.port
-    blocked = _report("Port", checkup.check_port(port)) if rig or port else 0
+    blocked = _report("Port", diagnostics.check_port(port)) if rig or port else 0
     if rig and port and not blocked:
-        wrong += _report("Board", checkup.check_board(port, rig))
+        wrong += _report("Board", diagnostics.check_board(port, rig))
     else:
         _report("Board", [Check(Verdict.NOTE, "It was not checked, and has been left alone.")])
     if count := wrong + blocked:
@@ -48,7 +48,7 @@ def _load(file: Path | None) -> tuple[Rig | None, list[Check]]:
     if file is None:
         remedy = "Give --rig FILE. `replanter init` writes one."
         return rig, [Check(Verdict.NOTE, "None is named, so the reference rig stands in.", remedy)]
-    return rig, [Check(Verdict.OK, f"{file} loads."), *checkup.check_contents(rig)]
+    return rig, [Check(Verdict.OK, f"{file} loads."), *diagnostics.check_contents(rig)]
 
 
 def _way_to_load(file: Path) -> str:
@@ -63,8 +63,8 @@ def _way_to_load(file: Path) -> str:
 
 def _permissions(file: Path | None, rig: Rig | None, state: Path | None) -> Iterable[Check]:
     if file and os.access(file, os.F_OK):
-        yield from checkup.check_rig_permissions(file, rig)
-    yield from checkup.check_state(state or _state_for(file))
+        yield from diagnostics.check_rig_permissions(file, rig)
+    yield from diagnostics.check_state(state or _state_for(file))
 
 
 def _state_for(file: Path | None) -> Path:

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, TypeVar
 
 import click
 
+from controller.choices import Objective, Planner
 from controller.errors import BadInput
-from controller.words import Objective, Planner
 
 if TYPE_CHECKING:
     from controller.rig import Rig

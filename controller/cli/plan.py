@@ -12,6 +12,7 @@ from rich.console import Console
 from rich.table import Column, Table
 
 import planners
+from controller.choices import Objective, Planner
 from controller.cli.startup import loading_the_planner
 from controller.files import write_text
 from controller.maps import read_map_file
@@ -19,7 +20,6 @@ from controller.planning import Plan, plan_tray
 from controller.planning.drawing import draw_plan
 from controller.rig import Rig
 from controller.trays import Cell, Grade, GradeMap
-from controller.words import Objective, Planner
 
 
 @dataclass(frozen=True)

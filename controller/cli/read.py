@@ -7,12 +7,12 @@ from pathlib import Path
 from rich.console import Console
 from rich.text import Text
 
-from controller.cli.sketch import sketch
+from controller.cli.tray_text import tray_text
 from controller.errors import BadInput
 from controller.files import write_text
 from controller.maps import Reading, read_map_file
-from controller.maps.picture import draw_picture
-from controller.maps.scene import Misfit
+from controller.maps.detections.overlay import Misfit
+from controller.maps.detections.picture import draw_picture
 from controller.rig import Rig
 from controller.trays import GradeMap
 
@@ -27,16 +27,16 @@ def show(file: Path, rig: Rig, *, tray_type: str | None, as_json: bool, picture:
             raise BadInput(f"{misfit} To see the boxes over the cells, add --picture FILE.svg.") from None
         write_text(
             picture,
-            draw_picture(f"{file.name}: refused, tray type {misfit.scene.tray_type}", misfit.scene, None),
+            draw_picture(f"{file.name}: refused, tray type {misfit.overlay.tray_type}", misfit.overlay, None),
             "the picture",
         )
         raise BadInput(f"{misfit} See {picture}.") from None
     if picture:
-        write_text(picture, draw_picture(_title(file, reading), reading.scene, reading.map), "the picture")
+        write_text(picture, draw_picture(_title(file, reading), reading.overlay, reading.map), "the picture")
     if as_json:
         print(json.dumps(_as_json(reading.map, rig)))
     else:
-        Console(soft_wrap=True).print(Text(_title(file, reading), "bold"), sketch(reading.map), sep="\n\n")
+        Console(soft_wrap=True).print(Text(_title(file, reading), "bold"), tray_text(reading.map), sep="\n\n")
     for note in reading.notes:
         print(note, file=sys.stderr)
 

@@ -7,12 +7,12 @@ from pathlib import Path
 
 import click
 
+from controller.choices import MOVING, Command, State
 from controller.cli import options as opt
 from controller.cli.client import Client, Json
 from controller.errors import BadInput, Failure
 from controller.files import read_bounded
 from controller.trays import Cell, Grade, GradeMap, Role
-from controller.words import MOVING, Command, State
 
 POLL_S = 0.05
 MOST_SENT_BYTES = 64 << 20  # far beyond the service's own limit, which it explains better
@@ -98,12 +98,12 @@ def tray(tray_id: str, url: str, as_json: bool) -> None:
         return
     from rich.console import Console
 
-    from controller.cli.sketch import sketch
+    from controller.cli.tray_text import tray_text
 
     cells = [[Cell(row, column) for column in range(found["columns"])] for row in range(found["rows"])]
     grades = tuple(tuple(Grade(found["cells"][str(cell)]) for cell in row) for row in cells)
     print(f"{found['role']} {_summary(found)}; {found['state']}\n")
-    Console(soft_wrap=True).print(sketch(GradeMap(found["tray_type"], grades)))
+    Console(soft_wrap=True).print(tray_text(GradeMap(found["tray_type"], grades)))
 
 
 @remote.command()

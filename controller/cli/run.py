@@ -7,6 +7,7 @@ from collections.abc import Callable
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn
 
+from controller.choices import MOVING, Command, State
 from controller.cli import startup
 from controller.cli.opening import open_service
 from controller.cli.plan import Pair, listed
@@ -18,7 +19,6 @@ from controller.machine.notices import Cause
 from controller.service import Service
 from controller.service.logs import configure_logs
 from controller.trays import Role, Tray
-from controller.words import MOVING, Command, State
 
 REFRESH_S = 0.05
 BRAKING_S = 5.0
@@ -59,19 +59,19 @@ def _fill(service: Service, holes: int) -> str | None:
             bar.update(task, description=doing, completed=placed, left=left)
 
         for command in (Command.RESET, Command.START):
-            if trouble := _see_through(service, command, signals, show):
+            if trouble := _run_to_end(service, command, signals, show):
                 return trouble
     return None
 
 
-def _see_through(service: Service, command: Command, signals: Signals, show: Callable[[Snapshot], None]) -> str | None:
+def _run_to_end(service: Service, command: Command, signals: Signals, show: Callable[[Snapshot], None]) -> str | None:
     if signals.wait(0):
         return "Interrupted."
     service.command(command)
     while (now := service.snapshot()).state in MOVING:
         show(now)
         if signals.wait(REFRESH_S):
-            service.machine.wind_down(brake=True)
+            service.machine.begin_shutdown(brake=True)
             service.machine.wait_until(lambda state: state not in MOVING, BRAKING_S)
             return "Interrupted. The rig has braked, and may still hold a seedling."
     if now.state is State.IDLE or now.cause.wording is Cause.SUPPLY_CHANGE:

@@ -12,6 +12,7 @@ from threading import Thread
 
 import structlog
 
+from controller.choices import MOVING
 from controller.cli import startup
 from controller.cli.opening import open_service
 from controller.cli.options import usual_state
@@ -24,7 +25,6 @@ from controller.service.demo import Demo
 from controller.service.logs import configure_logs
 from controller.service.notify import notify, watchdog_s
 from controller.transports import open_transports
-from controller.words import MOVING
 
 LOOK_S = 0.1
 FIRST_CONTACT_S = 0.5  # enough for a board that answers at once; one that reboots shows up a little after we are ready
@@ -57,17 +57,19 @@ def serve_until_signal(
         print(f"{'Dry run' if dry_run else 'Serving'} at {listener.url}", flush=True)
         notify(READY=1)
 
-        watch = partial(_keep_watch, service, http, signals)
+        watch = partial(_feed_watchdog, service, http, signals)
         caught = watch(until=lambda: False)
         log.info("shutting down", signal=caught and caught.name)
         notify(STOPPING=1)
         # The API stays up meanwhile, so that the last moves can still be held or aborted.
-        service.machine.wind_down(brake=caught is not signal.SIGTERM)
+        service.machine.begin_shutdown(brake=caught is not signal.SIGTERM)
         deadline = time.monotonic() + WIND_DOWN_S
         watch(until=lambda: service.snapshot().state not in MOVING or time.monotonic() > deadline)
 
 
-def _keep_watch(service: Service, http: Thread, signals: Signals, until: Callable[[], bool]) -> signal.Signals | None:
+def _feed_watchdog(
+    service: Service, http: Thread, signals: Signals, until: Callable[[], bool]
+) -> signal.Signals | None:
     """Feed systemd's watchdog for as long as a command would be obeyed. Returns early with a signal."""
     interval_s, due = min((watchdog_s() or 3.0) / 3, 1.0), 0.0
     while not until():

@@ -10,7 +10,7 @@ from itertools import product
 from typing import Self, get_args
 
 from controller.commissioning.findings import Impossible, Missing, Obstacle
-from controller.commissioning.orders import CornerName
+from controller.commissioning.requests import CornerName
 from controller.errors import quoted
 from controller.rig import Corners, Rig, TrayType
 from controller.rig.stations import Grid

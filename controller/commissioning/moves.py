@@ -4,10 +4,10 @@ from collections.abc import Iterable
 
 from controller.commissioning.draft import Draft
 from controller.commissioning.findings import Impossible, Missing, Obstacle
-from controller.commissioning.orders import AxisName
+from controller.commissioning.requests import AxisName
 from controller.errors import BadInput, quoted
 from controller.rig import Rig
-from controller.rig.machine import AxisSection
+from controller.rig.hardware import AxisSection
 from controller.trays import Cell, Role
 from drivers.check import TOLERANCE_MM
 from drivers.motion import Lower, Motion, Point, Position, Raise, Travel

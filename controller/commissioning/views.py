@@ -4,14 +4,14 @@ from typing import Self, get_args
 
 from pydantic import BaseModel, Field
 
+from controller.choices import State
 from controller.commissioning import moves
 from controller.commissioning.draft import CORNERS, Draft, TrayDraft
 from controller.commissioning.findings import Finding, Level
-from controller.commissioning.orders import AxisName, CornerName, HeightName
-from controller.commissioning.workshop import Workshop
+from controller.commissioning.requests import AxisName, CornerName, HeightName
+from controller.commissioning.setup_service import SetupService
 from controller.service.views import BoardView, NoticeView
 from controller.trays import Role
-from controller.words import State
 from drivers.motion import Position
 
 _FRESH = Field(description="Taught in this draft, and not yet saved.")
@@ -135,10 +135,10 @@ class Setup(BaseModel):
     file_is_copy: bool = Field(description="In a dry run, and for the shipped reference rig: the original stays.")
 
     @classmethod
-    def of(cls, workshop: Workshop) -> Self:
-        now, draft = workshop.service.snapshot(), workshop.draft
-        at, obstacle = now.board.position if now.board.homed else None, workshop.obstacle(now)
-        settings = workshop.service.machine.board.settings if now.board.connected else ()
+    def of(cls, setup_service: SetupService) -> Self:
+        now, draft = setup_service.service.snapshot(), setup_service.draft
+        at, obstacle = now.board.position if now.board.homed else None, setup_service.obstacle(now)
+        settings = setup_service.service.machine.board.settings if now.board.connected else ()
         return cls(
             state=now.state,
             obstacle=NoticeView.of(obstacle.notice) if obstacle else None,
@@ -149,9 +149,9 @@ class Setup(BaseModel):
             low=at is not None and moves.is_low(draft, at.z_mm),
             axes={axis: AxisView.of(draft, at, axis) for axis in get_args(AxisName)},
             draft=DraftView.of(draft),
-            findings=[FindingView.graded(finding) for finding in workshop.findings(draft)],
-            file=str(workshop.file.destination),
-            file_is_copy=workshop.file.saves_a_copy,
+            findings=[FindingView.graded(finding) for finding in setup_service.findings(draft)],
+            file=str(setup_service.file.destination),
+            file_is_copy=setup_service.file.saves_a_copy,
         )
 
 

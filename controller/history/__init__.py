@@ -2,7 +2,7 @@
 
 from controller.history.export import Table, csv_of
 from controller.history.period import Period
-from controller.history.records import FaultRecord, TrayRecord, TrayStory, faults_in, story_of, trays_in
+from controller.history.records import FaultRecord, TrayDetails, TrayRecord, details_of, faults_in, trays_in
 from controller.history.totals import Report, report_on
 
 __all__ = [
@@ -10,11 +10,11 @@ __all__ = [
     "Period",
     "Report",
     "Table",
+    "TrayDetails",
     "TrayRecord",
-    "TrayStory",
     "csv_of",
+    "details_of",
     "faults_in",
     "report_on",
-    "story_of",
     "trays_in",
 ]

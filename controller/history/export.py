@@ -12,7 +12,7 @@ from typing import Any
 from controller.history.period import Period
 from controller.history.records import tray_fields
 from controller.history.spreadsheet import as_text
-from controller.ledger import History
+from controller.ledger import Archive
 
 BATCH = 1000  # rows a query: a reader that stayed open for a slow download would keep the ledger's log from folding
 
@@ -33,22 +33,22 @@ COLUMNS = {
 }
 
 
-def csv_of(history: History, table: Table, period: Period) -> Iterator[bytes]:
+def csv_of(archive: Archive, table: Table, period: Period) -> Iterator[bytes]:
     """Oldest first. Times are in the UTC offset of `period.since`, which a last column names: Excel reads none."""
     columns, zone = COLUMNS[table].split(), period.since.tzinfo
     yield codecs.BOM_UTF8 + _lines([[*columns, "time_zone"]])  # without the mark, Excel assumes a local code page
     zone_name = f"UTC{period.since:%z}"
-    for rows in _batches(history, table, columns[0], period):
+    for rows in _batches(archive, table, columns[0], period):
         records = (tray_fields(row) if table is Table.TRAYS else row for row in rows)
         yield _lines([*(_shown(name, record[name], zone) for name in columns), zone_name] for record in records)
 
 
-def _batches(history: History, table: Table, time: str, period: Period) -> Iterator[list[sqlite3.Row]]:
+def _batches(archive: Archive, table: Table, time: str, period: Period) -> Iterator[list[sqlite3.Row]]:
     query = f"""SELECT rowid AS place_in_table, * FROM {table}
                 WHERE {time} >= :since AND {time} < :until AND ({time} > :since OR rowid > :last)
                 ORDER BY {time}, rowid LIMIT {BATCH}"""
     bounds = period.bounds | {"last": 0}
-    while rows := history.read(query, bounds):
+    while rows := archive.read(query, bounds):
         yield rows
         bounds |= {"since": rows[-1][time], "last": rows[-1]["place_in_table"]}
 

@@ -8,7 +8,7 @@ from pydantic import BaseModel, Field
 
 from controller.errors import NotFound, quoted
 from controller.history.period import Period
-from controller.ledger import History, Stage
+from controller.ledger import Archive, Stage
 from controller.ledger.schema import tray_from
 from controller.trays import HOLE, Grade, Role, TrayState
 
@@ -45,7 +45,7 @@ class CorrectionRecord(BaseModel):
     grade: Grade
 
 
-class TrayStory(TrayRecord):
+class TrayDetails(TrayRecord):
     before: Grades = Field(description="As graded, row by row.")
     after: Grades = Field(description="As it is now.")
     transfers: list[TransferRecord] = Field(description="Into or out of this tray, oldest first.")
@@ -58,23 +58,23 @@ class FaultRecord(BaseModel):
     cause: str
 
 
-def trays_in(history: History, period: Period, limit: int, offset: int) -> list[TrayRecord]:
-    rows = _newest_first(history, "trays", "finished_at", period, limit, offset)
+def trays_in(archive: Archive, period: Period, limit: int, offset: int) -> list[TrayRecord]:
+    rows = _newest_first(archive, "trays", "finished_at", period, limit, offset)
     return [TrayRecord(**tray_fields(row)) for row in rows]
 
 
-def faults_in(history: History, period: Period, limit: int, offset: int) -> list[FaultRecord]:
-    return [FaultRecord(**dict(row)) for row in _newest_first(history, "faults", "at", period, limit, offset)]
+def faults_in(archive: Archive, period: Period, limit: int, offset: int) -> list[FaultRecord]:
+    return [FaultRecord(**dict(row)) for row in _newest_first(archive, "faults", "at", period, limit, offset)]
 
 
-def story_of(history: History, tray_id: str) -> TrayStory:
-    rows = history.read("SELECT * FROM trays WHERE id = ?", [tray_id])
+def details_of(archive: Archive, tray_id: str) -> TrayDetails:
+    rows = archive.read("SELECT * FROM trays WHERE id = ?", [tray_id])
     if not rows:
         raise NotFound(f"There is no tray {quoted(tray_id)}.")
     tray = tray_from(rows[0])
-    transfers = history.read(f"SELECT * FROM transfers WHERE {tray.role} = ? ORDER BY number", [tray_id])
-    corrections = history.read("SELECT * FROM corrections WHERE tray = ? ORDER BY rowid", [tray_id])
-    return TrayStory(
+    transfers = archive.read(f"SELECT * FROM transfers WHERE {tray.role} = ? ORDER BY number", [tray_id])
+    corrections = archive.read("SELECT * FROM corrections WHERE tray = ? ORDER BY rowid", [tray_id])
+    return TrayDetails(
         **tray_fields(rows[0]),
         before=tray.as_graded.grades,
         after=tray.now.grades,
@@ -95,9 +95,9 @@ def tray_fields(row: sqlite3.Row) -> dict[str, Any]:
 
 
 def _newest_first(
-    history: History, table: str, time: str, period: Period, limit: int, offset: int
+    archive: Archive, table: str, time: str, period: Period, limit: int, offset: int
 ) -> list[sqlite3.Row]:
-    return history.read(
+    return archive.read(
         f"""SELECT * FROM {table} WHERE {time} >= :since AND {time} < :until
             ORDER BY {time} DESC, rowid DESC LIMIT :limit OFFSET :offset""",
         period.bounds | {"limit": limit, "offset": offset},

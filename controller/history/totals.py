@@ -5,11 +5,11 @@ from enum import StrEnum
 
 from pydantic import BaseModel, Field
 
+from controller.choices import State
 from controller.errors import BadInput
 from controller.history.period import Period
-from controller.ledger import History
+from controller.ledger import Archive
 from controller.machine.notices import Cause
-from controller.words import State
 
 LONGEST_PERIOD = timedelta(days=32)
 LOOK_BACK_S = 600  # spells are indexed by their start, and are written in pieces far shorter than this
@@ -52,10 +52,10 @@ class Report(Totals):
     parts: list[Totals] = Field(description="The same for each equal part of the period, in order.")
 
 
-def report_on(history: History, period: Period, parts: int) -> Report:
+def report_on(archive: Archive, period: Period, parts: int) -> Report:
     if period.until - period.since > LONGEST_PERIOD:
         raise BadInput(f"Totals cover at most {LONGEST_PERIOD.days} days. Ask for a month at a time, or export CSV.")
-    each = [_totals(history, part) for part in period.split(parts)]
+    each = [_totals(archive, part) for part in period.split(parts)]
     return Report(
         since=period.since,
         until=period.until,
@@ -68,10 +68,10 @@ def report_on(history: History, period: Period, parts: int) -> Report:
     )
 
 
-def _totals(history: History, period: Period) -> Totals:
-    [counts] = history.read(_COUNTS, period.bounds)
+def _totals(archive: Archive, period: Period) -> Totals:
+    [counts] = archive.read(_COUNTS, period.bounds)
     spent = dict.fromkeys(Activity, 0.0)
-    for state, cause, seconds in history.read(_SPELLS, period.bounds):
+    for state, cause, seconds in archive.read(_SPELLS, period.bounds):
         spent[Activity.SUPPLY_CHANGE if cause == Cause.SUPPLY_CHANGE.code else ACTIVITY_IN[state]] += seconds
     time_s = {activity: round(seconds, 3) for activity, seconds in spent.items()}
     return Totals(since=period.since, until=period.until, time_s=time_s, **dict(counts))

@@ -6,12 +6,12 @@ from pathlib import Path
 from fastapi import FastAPI
 
 from controller.http.access import Gate
-from controller.http.history import history_routes
-from controller.http.live import live_routes
-from controller.http.machine import machine_routes
+from controller.http.command_routes import machine_routes
+from controller.http.history_routes import history_routes
+from controller.http.live_routes import live_routes
 from controller.http.problems import answer_problems
-from controller.http.setup import add_setup
-from controller.http.trays import tray_routes
+from controller.http.setup_routes import add_setup
+from controller.http.tray_routes import tray_routes
 from controller.panel.files import panel_routes
 from controller.service import Service
 

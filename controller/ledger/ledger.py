@@ -8,8 +8,8 @@ from pathlib import Path
 
 from controller.errors import BadInput, NotFound, NotNow, QueueFull, quoted
 from controller.ledger import schema
+from controller.ledger.archive import Archive
 from controller.ledger.database import Database, Statement
-from controller.ledger.history import History
 from controller.ledger.stock import CUT_SHORT, Stage, Stock, Transfer, corrected
 from controller.trays import HOLE, Cell, Grade, GradeMap, Role, Tray, TrayState
 
@@ -22,8 +22,8 @@ class Ledger:
     def __init__(self, path: Path) -> None:
         self._database = Database(path)
         self._lock = threading.RLock()
-        self._owed: list[Statement] = []  # what has happened on the bed, but the disk has not yet taken
-        self.history = History(self._database, self._write)
+        self._unwritten: list[Statement] = []  # what has happened on the bed, but the disk has not yet taken
+        self.archive = Archive(self._database, self._write)
         try:
             self.stock = self._load()  # replaced whole, so reading it needs no lock
         except (KeyError, ValueError, BadInput) as error:
@@ -35,7 +35,7 @@ class Ledger:
             self._database.close()
 
     def tray(self, tray_id: str) -> Tray:
-        if tray := self.stock.find(tray_id) or self.history.tray(tray_id):
+        if tray := self.stock.find(tray_id) or self.archive.tray(tray_id):
             return tray
         raise NotFound(f"There is no tray {quoted(tray_id)}.")
 
@@ -44,7 +44,7 @@ class Ledger:
     def submit(self, tray_id: str, role: Role, grades: GradeMap) -> tuple[Tray, bool]:
         """The tray, and whether it is new. The same map again changes nothing, so senders may repeat themselves."""
         with self._lock:
-            if known := self.history.tray(tray_id):
+            if known := self.archive.tray(tray_id):
                 if (known.role, known.as_graded) != (role, grades):
                     other = "other grades" if known.role is role else f"the role {known.role}"
                     raise NotNow(f"There is already a tray {quoted(tray_id)}, with {other}. Give this one a new id.")
@@ -147,7 +147,7 @@ class Ledger:
                 self._write(statements)
                 self.stock = stock
             else:
-                self._owed += statements
+                self._unwritten += statements
                 self.stock = stock
                 self._write([])
 
@@ -167,8 +167,8 @@ class Ledger:
 
     def _write(self, statements: Sequence[Statement]) -> None:
         with self._lock:
-            self._database.write([*self._owed, *statements])
-            self._owed = []
+            self._database.write([*self._unwritten, *statements])
+            self._unwritten = []
 
     def _load(self) -> Stock:
         read = self._database.read

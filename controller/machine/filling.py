@@ -6,9 +6,9 @@ from dataclasses import replace
 from controller.errors import StorageFailure
 from controller.ledger import Stage, Transfer
 from controller.machine.events import Finished, Planned, Transferred
+from controller.machine.heartbeat import Heartbeat
 from controller.machine.machine import Job, Machine
 from controller.machine.notices import Cause, Notice
-from controller.machine.pulse import Pulse
 from controller.planning import Choreography, Move, plan_tray
 from controller.trays import HOLE, Role, Tray, TrayState
 from drivers import gcode
@@ -21,8 +21,8 @@ class Filling:
     `send` only queues, so each write to the ledger happens while the head is still busy with the stroke before.
     """
 
-    def __init__(self, machine: Machine, job: Job, clock: Callable[[], float], pulse: Pulse) -> None:
-        self._machine, self._job, self._clock, self._pulse = machine, job, clock, pulse
+    def __init__(self, machine: Machine, job: Job, clock: Callable[[], float], heartbeat: Heartbeat) -> None:
+        self._machine, self._job, self._clock, self._heartbeat = machine, job, clock, heartbeat
         self._rig, self._ledger, self._board = machine.rig, machine.ledger, machine.board
         self._steps = Choreography(self._rig)
         self._at = self._rig.parked  # where the head will be once all that was sent is done
@@ -133,14 +133,14 @@ class Filling:
     def _gripper_is_empty(self) -> bool:
         if not self._rig.sensor.fitted:
             return False
-        with self._pulse.waiting():
+        with self._heartbeat.waiting():
             return not self._board.confirm().sensor
 
     def _ask(self, cause: Notice) -> bool:
         self._park()
         self._moves = []
         self._show_progress()
-        with self._pulse.waiting():
+        with self._heartbeat.waiting():
             return self._machine.wait_for_operator(self._job, cause, needed=self._holes_remain)
 
     def _park(self) -> None:
@@ -182,5 +182,5 @@ class Filling:
 
     def _do(self, steps: Sequence[Motion]) -> None:
         self._send(steps)
-        with self._pulse.waiting():
+        with self._heartbeat.waiting():
             self._board.confirm()

@@ -1,18 +1,18 @@
-"""What the trays add to the state machine: what a command vouches for, what stands in its way, and what comes next.
+"""What the trays add to the state machine: which trays a command confirms, what stands in its way, and what comes next.
 
 Pure.
 """
 
+from controller.choices import Command, State
 from controller.errors import quoted
 from controller.ledger import Stock
 from controller.machine.notices import Cause, Notice, Step
 from controller.machine.states import Mode, row_for, wrong_state
 from controller.rig import Rig
 from controller.trays import HOLE, GradeMap, Role, Tray, TrayState
-from controller.words import Command, State
 
 
-def vouched_for(command: Command, mode: Mode, stock: Stock) -> list[Tray]:
+def confirmed_by(command: Command, mode: Mode, stock: Stock) -> list[Tray]:
     """The trays that the operator, by giving this command, says are on the bed.
 
     `start` speaks for the supply only when there has never been one. After that, a supply tray is replaced by `unhold`
@@ -78,13 +78,13 @@ def misfit(tray: GradeMap, rig: Rig, *, dry_run: bool) -> str | None:
 
 
 def _when_idle(mode: Mode, stock: Stock) -> Notice:
-    target, *supply = vouched_for(Command.START, mode, stock)
+    target, *supply = confirmed_by(Command.START, mode, stock)
     if supply:
         return Notice.of(Step.LOAD_BOTH, tray=target.id, supply=supply[0].id)
     return Notice.of(Step.CONTINUE if target.state is TrayState.ACTIVE else Step.LOAD_TARGET, tray=target.id)
 
 
 def _when_held(mode: Mode, stock: Stock) -> Notice:
-    if supply := vouched_for(Command.UNHOLD, mode, stock):
+    if supply := confirmed_by(Command.UNHOLD, mode, stock):
         return Notice.of(Step.LOAD_SUPPLY, supply=supply[0].id)
     return Notice.of(Step.CHECK_GRIPPER if mode.because(Cause.MISSES) else Step.UNHOLD)

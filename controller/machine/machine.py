@@ -8,6 +8,7 @@ import threading
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
+from controller.choices import Command, State
 from controller.errors import NotNow, quoted
 from controller.ledger import Ledger, Stock
 from controller.machine import guidance
@@ -17,7 +18,6 @@ from controller.machine.states import TRANSITIONS, Mode, Signal, after_command
 from controller.planning import Move
 from controller.rig import Rig
 from controller.trays import Role, TrayState
-from controller.words import Command, State
 from drivers.board import Board, BoardStatus
 from drivers.faults import Halted
 
@@ -64,7 +64,7 @@ class Machine:
         self.progress = Progress()
         self.no_board = ""  # why the last attempt to connect failed
         self._changed = threading.Condition()
-        self.vouching = threading.Lock()  # keeps the queue still while an operator vouches for a tray
+        self.queue_lock = threading.Lock()  # keeps the queue still while an operator confirms a tray
         self._job: Job | None = None
         self._running: Job | None = None  # outlives `_job` after an abort, until the worker has put the ledger straight
         self._closing = False
@@ -105,10 +105,10 @@ class Machine:
             with self._changed:
                 self._obey(command)
             return
-        with self.vouching:
+        with self.queue_lock:
             mode = self._mode
             self._check(command, mode)
-            trays = guidance.vouched_for(command, mode, self.ledger.stock)
+            trays = guidance.confirmed_by(command, mode, self.ledger.stock)
             about = trays[0] if trays else self.ledger.stock.target
             if tray_id is not None and about and about.id != tray_id:
                 raise NotNow(f"Cannot {command}: that would be for tray {quoted(about.id)}, not {quoted(tray_id)}.")
@@ -145,7 +145,7 @@ class Machine:
         with self._changed:
             self._changed.wait_for(lambda: self._running in (None, self._job), timeout_s)
 
-    def wind_down(self, *, brake: bool) -> None:
+    def begin_shutdown(self, *, brake: bool) -> None:
         """Begin coming to rest for good: as `stop` does, or braking. A held machine is never set moving."""
         with self._changed:
             self._closing = True

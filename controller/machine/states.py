@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from enum import Enum, auto
 
+from controller.choices import Command, State
 from controller.machine.notices import Cause, Notice
-from controller.words import Command, State
 
 
 class Signal(Enum):
@@ -30,7 +30,7 @@ class Mode:
 Row = tuple[State, Cause, Signal]
 
 _BRAKE: Row = (State.STOPPING, Cause.BRAKING, Signal.CANCEL)
-_WIND_UP: Row = (State.STOPPING, Cause.STOPPING, Signal.RESUME)
+_FINISH: Row = (State.STOPPING, Cause.STOPPING, Signal.RESUME)
 _HOLD: Row = (State.HOLDING, Cause.OPERATOR_HOLD, Signal.HOLD)
 
 # `reset` and `start` resume too, in case the board's own hold button was pressed while nothing was moving.
@@ -40,9 +40,9 @@ TRANSITIONS: dict[Command, dict[State, Row]] = {
     Command.HOLD: {State.EXECUTE: _HOLD, State.STOPPING: _HOLD, State.RESETTING: _BRAKE, State.SETUP: _BRAKE},
     Command.UNHOLD: {State.HELD: (State.EXECUTE, Cause.FILLING, Signal.RESUME)},
     Command.STOP: {
-        State.EXECUTE: _WIND_UP,
-        State.HOLDING: _WIND_UP,
-        State.HELD: _WIND_UP,
+        State.EXECUTE: _FINISH,
+        State.HOLDING: _FINISH,
+        State.HELD: _FINISH,
         State.IDLE: (State.STOPPED, Cause.STOPPED, Signal.NONE),
         State.RESETTING: _BRAKE,
         State.SETUP: _BRAKE,
@@ -64,7 +64,7 @@ def row_for(mode: Mode, command: Command) -> Row | None:
     if command is Command.HOLD and mode.because(Cause.BRAKING):
         return State.STOPPING, Cause.BRAKING, Signal.NONE
     if command is Command.UNHOLD and mode.state is State.HELD and mode.stop_asked:
-        return _WIND_UP
+        return _FINISH
     return TRANSITIONS[command].get(mode.state)
 
 

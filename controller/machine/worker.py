@@ -5,14 +5,14 @@ from collections.abc import Callable
 
 import structlog
 
+from controller.choices import State
 from controller.errors import StorageFailure
 from controller.machine.events import Transferred
 from controller.machine.filling import Filling
+from controller.machine.heartbeat import Heartbeat
 from controller.machine.machine import Job, Machine
 from controller.machine.notices import Cause, Notice
-from controller.machine.pulse import Pulse
 from controller.planning import Choreography
-from controller.words import State
 from drivers.faults import BoardFault, Halted
 from drivers.motion import Release
 
@@ -25,7 +25,7 @@ log = structlog.get_logger()
 class Worker:
     def __init__(self, machine: Machine, clock: Callable[[], float]) -> None:
         self._machine, self._board, self._clock = machine, machine.board, clock
-        self._pulse = Pulse()
+        self._heartbeat = Heartbeat()
         self._closed = False
         self.tried_board = threading.Event()  # set after the first attempt to connect, whatever came of it
         self._thread = threading.Thread(target=self._run, name="worker", daemon=True)
@@ -33,7 +33,7 @@ class Worker:
 
     @property
     def alive(self) -> bool:
-        return self._thread.is_alive() and self._pulse.working_s < STUCK_S
+        return self._thread.is_alive() and self._heartbeat.working_s < STUCK_S
 
     def close(self) -> None:
         self._closed = True
@@ -46,7 +46,7 @@ class Worker:
             if not self._board.status.connected:
                 self._look_for_board()
             self.tried_board.set()
-            with self._pulse.waiting():
+            with self._heartbeat.waiting():
                 job = self._machine.take_job(RECONNECT_S, unless=lambda: self._closed)
             if job:
                 self._work(job)
@@ -64,7 +64,7 @@ class Worker:
         machine = self._machine
         try:
             cause = self._do(job)
-            with self._pulse.waiting():
+            with self._heartbeat.waiting():
                 machine.finish(job, cause)
         except Halted:
             machine.finish(job, Notice.of(Cause.STOPPED))
@@ -81,12 +81,12 @@ class Worker:
 
     def _do(self, job: Job) -> Notice:
         if job.kind is State.EXECUTE:
-            return Filling(self._machine, job, self._clock, self._pulse).run()
+            return Filling(self._machine, job, self._clock, self._heartbeat).run()
         self._machine.ledger.recover()  # whatever the disk still owes comes before any motion
         status = self._board.status
         if status.fault or not status.connected or not status.homed:
             self._connect()
-        with self._pulse.waiting():
+        with self._heartbeat.waiting():
             if job.action:
                 job.action(self._board)
             else:
@@ -103,7 +103,7 @@ class Worker:
         self._board.confirm()
 
     def _connect(self) -> None:
-        with self._pulse.waiting():
+        with self._heartbeat.waiting():
             self._board.connect()
         self._machine.no_board = ""
 

@@ -1,7 +1,7 @@
 """The one reader of grade maps. It tells formats by their content, and serves the CLI and every transport.
 
 Text, workbooks and JSON first become a `Table`, which is a grid or a list of cells. A detector's file becomes
-`Detections`, which are laid over the cells as a `Scene`, checked for fit, and graded.
+`Detections`, which are laid over the cells as an `Overlay`, checked for fit, and graded.
 """
 
 from controller.maps.limits import LARGEST_MAP_BYTES

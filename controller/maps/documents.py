@@ -8,10 +8,10 @@ from typing import Any
 
 from controller.errors import BadInput, TooBig, quoted
 from controller.maps.flaws import Flaw, some
-from controller.maps.headings import cell_name
 from controller.maps.labels import whole_number
 from controller.maps.limits import DEEPEST_NESTING, MOST_LINES, MOST_VALUES, at_most
-from controller.maps.table import Table
+from controller.maps.tables.headings import cell_name
+from controller.maps.tables.table import Table
 from controller.maps.text import plain
 from controller.rig.vision import label_key
 

@@ -7,20 +7,20 @@ from typing import Any
 
 from controller.errors import BadInput, TooBig, quoted
 from controller.files import read_bounded
-from controller.maps.arrays import split_array
-from controller.maps.boxes import Detections, json_detections, yolo_detections
-from controller.maps.delimited import split_text
+from controller.maps.context import Context
+from controller.maps.detections.boxes import Detections, json_detections, yolo_detections
+from controller.maps.detections.grading import grade_boxes
+from controller.maps.detections.overlay import Overlay
 from controller.maps.documents import as_text, json_table, parse_json, without_wrapping
 from controller.maps.flaws import Flaw
-from controller.maps.grading import grade_boxes
-from controller.maps.grid import read_grid
-from controller.maps.headings import find_columns
 from controller.maps.labels import whole_number
 from controller.maps.limits import LARGEST_MAP_BYTES, MOST_LINES, at_most
-from controller.maps.listing import read_list
-from controller.maps.scene import Scene
-from controller.maps.sitting import Sitting
-from controller.maps.table import Table
+from controller.maps.tables.arrays import split_array
+from controller.maps.tables.delimited import split_text
+from controller.maps.tables.grid import read_grid
+from controller.maps.tables.headings import find_columns
+from controller.maps.tables.listing import read_list
+from controller.maps.tables.table import Table
 from controller.maps.text import decode, plain
 from controller.rig import Rig
 from controller.trays import GradeMap
@@ -33,7 +33,7 @@ class Reading:
     map: GradeMap
     format: str
     notes: tuple[str, ...] = ()  # what is worth telling, such as why cells are unknown
-    scene: Scene | None = field(default=None, compare=False, repr=False)  # a detector's boxes, for the picture
+    overlay: Overlay | None = field(default=None, compare=False, repr=False)  # a detector's boxes, for the picture
 
 
 def read_map_file(path: Path, rig: Rig, *, tray_type: str | None = None) -> Reading:
@@ -44,11 +44,11 @@ def read_map_file(path: Path, rig: Rig, *, tray_type: str | None = None) -> Read
 
 def read_map(data: bytes, rig: Rig, *, source: str, tray_type: str | None = None) -> Reading:
     """Raises BadInput, or TooBig for a limit, with a message that starts with `source`."""
-    sitting = Sitting(rig)
+    context = Context(rig)
     try:
         if tray_type is not None:
-            sitting.name_type(tray_type, "the sender")
-        return replace(_read(data, sitting), notes=tuple(sitting.notes))
+            context.name_type(tray_type, "the sender")
+        return replace(_read(data, context), notes=tuple(context.notes))
     except Flaw as flaw:
         raise BadInput(f"{source}, {flaw.place}: {flaw}") from None
     except BadInput as error:
@@ -56,14 +56,14 @@ def read_map(data: bytes, rig: Rig, *, source: str, tray_type: str | None = None
         raise
 
 
-def _read(data: bytes, sitting: Sitting) -> Reading:
+def _read(data: bytes, context: Context) -> Reading:
     if len(data) > LARGEST_MAP_BYTES:
         raise TooBig(f"this is larger than {LARGEST_MAP_BYTES >> 20} MiB, which is the limit for a grade map.")
     if data.startswith(b"PK\x03\x04"):
-        from controller.maps.workbook import split_workbook
+        from controller.maps.tables.workbook import split_workbook
 
-        return _read_table(split_workbook(data, sitting), sitting)
-    text = decode(data, sitting.labels.stated)
+        return _read_table(split_workbook(data, context), context)
+    text = decode(data, context.labels.stated)
     unwrapped = without_wrapping(text)
     start = unwrapped[:1000].lstrip()
     if start.startswith(("{", "[", "｛")):
@@ -73,39 +73,39 @@ def _read(data: bytes, sitting: Sitting) -> Reading:
             if _JSON_OBJECTS.match(start):
                 raise
         else:
-            return _read_json(document, sitting)
+            return _read_json(document, context)
     at_most(MOST_LINES, text.count("\n"), "lines")
     text = plain(text)
-    return _read_table(split_array(text) or split_text(text, sitting.labels), sitting)
+    return _read_table(split_array(text) or split_text(text, context.labels), context)
 
 
-def _read_table(table: Table, sitting: Sitting, *, as_seen: bool = True) -> Reading:
+def _read_table(table: Table, context: Context, *, as_seen: bool = True) -> Reading:
     if not table.lines:
         raise BadInput("the map is empty.")
     if table.spaced and any("..." in line.fields for line in table.lines):
         raise BadInput("part of the table was left out when it was printed. Write it with savetxt or to_csv.")
-    if columns := find_columns(table, sitting):
-        return Reading(read_list(table, columns, sitting), f"{table.kind} list of cells")
-    if detections := yolo_detections(table, sitting.rig.detector):
-        return _read_boxes(detections, sitting)
-    return Reading(read_grid(table, sitting, as_seen=as_seen), f"{table.kind} grid")
+    if columns := find_columns(table, context):
+        return Reading(read_list(table, columns, context), f"{table.kind} list of cells")
+    if detections := yolo_detections(table, context.rig.detector):
+        return _read_boxes(detections, context)
+    return Reading(read_grid(table, context, as_seen=as_seen), f"{table.kind} grid")
 
 
-def _read_boxes(detections: Detections, sitting: Sitting) -> Reading:
-    tray, scene = grade_boxes(detections, sitting)
-    return Reading(tray, detections.format, scene=scene)
+def _read_boxes(detections: Detections, context: Context) -> Reading:
+    tray, overlay = grade_boxes(detections, context)
+    return Reading(tray, detections.format, overlay=overlay)
 
 
-def _read_json(document: Any, sitting: Sitting) -> Reading:
+def _read_json(document: Any, context: Context) -> Reading:
     stated = document if isinstance(document, dict) else {}
     if stated.get("tray_type") is not None:
-        sitting.name_type(as_text(stated["tray_type"]).strip(), "the map")
-    if detections := json_detections(document, sitting.rig.detector):
-        return _read_boxes(detections, sitting)
+        context.name_type(as_text(stated["tray_type"]).strip(), "the map")
+    if detections := json_detections(document, context.rig.detector):
+        return _read_boxes(detections, context)
     frame = as_text(stated.get("frame", "image"))
     if frame not in ("image", "tray"):
         raise BadInput(f'"frame" is {quoted(frame)}. It must be "image" or "tray".')
-    reading = _read_table(json_table(document), sitting, as_seen=frame == "image")
+    reading = _read_table(json_table(document), context, as_seen=frame == "image")
     _check_stated_shape(stated, reading.map)
     return reading
 

@@ -11,10 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 import planners
+from controller.choices import Objective, Planner
 from controller.planning.choreography import Choreography
 from controller.rig import Rig
 from controller.trays import Cell, GradeMap, Role
-from controller.words import Objective, Planner
 from drivers import gcode, timing
 from drivers.check import ProgramCheck
 from drivers.motion import Point, Position

@@ -12,8 +12,10 @@ from controller.files import read_bounded
 from controller.rig.model import Rig
 from controller.rig.section import KeyProblem
 
-# config/ lies beside the packages, in the checkout and in the installed wheel alike.
-REFERENCE_RIG = Path(__file__).parents[2] / "config" / "reference.toml"
+# A wheel carries the checkout's config/ inside this package.
+_IN_WHEEL = Path(__file__).with_name("shipped")
+SHIPPED_RIGS = _IN_WHEEL if _IN_WHEEL.is_dir() else Path(__file__).parents[2] / "config"
+REFERENCE_RIG = SHIPPED_RIGS / "reference.toml"
 LARGEST_FILE = 1 << 20
 
 

@@ -6,9 +6,9 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from controller.rig.machine import Axes, BoardSection, GripperSection, Heights, Park, Sensor, Speeds
+from controller.rig.hardware import Axes, BoardSection, GripperSection, Heights, Park, Sensor, Speeds
 from controller.rig.section import KeyProblem, Section
-from controller.rig.service import Access, History, Planning
+from controller.rig.service import Access, HistorySection, Planning
 from controller.rig.stations import Grid, TrayType
 from controller.rig.transports import Inbox, Mqtt
 from controller.rig.vision import Camera, Detector, Grades
@@ -31,7 +31,7 @@ class Rig(Section):
     camera: Camera = Camera()
     detector: Detector = Detector()
     planning: Planning = Planning()
-    history: History = History()
+    history: HistorySection = HistorySection()
     access: Access = Access()
     inbox: Inbox = Inbox()
     mqtt: Mqtt = Mqtt()

@@ -4,8 +4,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, SecretStr, Strict, model_validator
 
+from controller.choices import Objective, Planner
 from controller.rig.section import Count, KeyProblem, Number, Positive, Section
-from controller.words import Objective, Planner
 
 SHORTEST_TOKEN = 16
 
@@ -56,7 +56,7 @@ class Planning(Section):
         return section.model_dump(exclude_none=True)
 
 
-class History(Section):
+class HistorySection(Section):
     keep_days: Positive | None = None
 
 

@@ -57,7 +57,7 @@ class Mqtt(Section):
     username: Text | None = None
     password: SecretStr | None = None
     tls: Switch = False
-    ca_file: Text | None = None  # who vouches for the broker, in place of the system's authorities
+    ca_file: Text | None = None  # the CA that signed the broker's certificate, in place of the system's authorities
     cert_file: Text | None = None  # this rig's own certificate, for a broker that asks for one
     key_file: Text | None = None  # its key, unless that is in cert_file
     commands: Switch = False  # whoever may publish to commands/ can then move the rig

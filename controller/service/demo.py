@@ -4,11 +4,11 @@ import threading
 from contextlib import suppress
 from random import Random
 
+from controller.choices import Command, State
 from controller.errors import Failure, Refusal
 from controller.machine.notices import Cause
 from controller.service.service import Service
 from controller.trays import Role, generate
-from controller.words import Command, State
 
 AHEAD = {Role.TARGET: 3, Role.SUPPLY: 1}
 HOLE_SHARE = (0.05, 0.20)
@@ -58,5 +58,5 @@ class Demo:
     def _fresh_id(self) -> str:
         while True:
             self._count += 1
-            if not self._service.ledger.history.tray(tray_id := f"generated-{self._count}"):
+            if not self._service.ledger.archive.tray(tray_id := f"generated-{self._count}"):
                 return tray_id

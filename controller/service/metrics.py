@@ -8,11 +8,11 @@ from itertools import product
 
 from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram, ProcessCollector, generate_latest
 
+from controller.choices import State
 from controller.ledger import Stage
 from controller.machine import Snapshot
 from controller.machine.events import Entered, Event, Faulted, Finished, Planned, Transferred
 from controller.trays import Grade, Role, TrayState
-from controller.words import State
 from drivers.faults import BoardFault, Halted
 
 _FAULT_KINDS = [fault.kind for fault in BoardFault.__subclasses__() if fault is not Halted]

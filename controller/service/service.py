@@ -12,19 +12,19 @@ from typing import Self
 import structlog
 
 import planners
+from controller.choices import Command
 from controller.errors import QueueFull, Refusal, quoted
 from controller.ledger import Ledger
 from controller.machine import Machine, Snapshot, Worker
 from controller.machine.events import Faulted, Finished, Transferred
 from controller.maps import read_map
 from controller.rig import Rig
-from controller.service.chronicle import Chronicle
-from controller.service.herald import Herald
+from controller.service.dispatcher import Dispatcher
 from controller.service.logs import log_event
 from controller.service.metrics import Metrics
+from controller.service.recorder import Recorder
 from controller.trays import Cell, Grade, Role, Tray, checked_id
 from controller.trays.tray import LONGEST_ID
-from controller.words import Command
 from drivers.board import Board, BoardStatus
 from drivers.grbl import GrblBoard
 
@@ -71,13 +71,13 @@ class Service:
             self.ledger = Ledger(state / (DRY_RUN_LEDGER if dry_run else LEDGER))
             opened.callback(self.ledger.close)
             self.metrics = Metrics(self.snapshot)
-            chronicle = Chronicle(self.ledger.history, rig.history.keep_days)
-            self._herald = Herald([log_event, self.metrics.note, chronicle.note])
-            opened.callback(self._herald.close)
+            recorder = Recorder(self.ledger.archive, rig.history.keep_days)
+            self._dispatcher = Dispatcher([log_event, self.metrics.note, recorder.note])
+            opened.callback(self._dispatcher.close)
             if transfer := self.ledger.recover():
-                self._herald.announce(Faulted("crash", "The service ended in the middle of a transfer."))
-                self._herald.announce(Transferred(transfer))
-            self.machine = Machine(rig, self.ledger, open_board, self._herald.announce, dry_run=dry_run)
+                self._dispatcher.announce(Faulted("crash", "The service ended in the middle of a transfer."))
+                self._dispatcher.announce(Transferred(transfer))
+            self.machine = Machine(rig, self.ledger, open_board, self._dispatcher.announce, dry_run=dry_run)
             self._worker = Worker(self.machine, clock)
             opened.callback(self._worker.close)
             planners.warm_up(rig.planning.planner.value)
@@ -115,7 +115,7 @@ class Service:
         self.machine.command(command, tray_id)
 
     def refit(self, rig: Rig) -> None:
-        with self._reading, self.machine.vouching:
+        with self._reading, self.machine.queue_lock:
             self.machine.refit(rig)
 
     def submit(
@@ -148,27 +148,27 @@ class Service:
 
     def correct(self, tray_id: str, cell: Cell, grade: Grade) -> Tray:
         self.machine.settle()
-        with self.machine.vouching:
+        with self.machine.queue_lock:
             tray = self.ledger.correct(tray_id, cell, grade)
         log.info("cell corrected", tray=tray_id, cell=str(cell), grade=grade.value)
         return tray
 
     def reorder(self, tray_id: str, position: int) -> None:
-        with self.machine.vouching:
+        with self.machine.queue_lock:
             self.ledger.reorder(tray_id, position)
 
     def cancel(self, tray_id: str) -> Tray:
         """A running rig plants the seedling in hand and parks."""
-        with self.machine.vouching:
+        with self.machine.queue_lock:
             before = self.ledger.tray(tray_id)
             tray = self.ledger.cancel(tray_id)
         if tray.state is not before.state:
-            self._herald.announce(Finished(tray))
+            self._dispatcher.announce(Finished(tray))
         return tray
 
     def change_supply(self, tray_id: str | None = None) -> Tray:
         """A running rig plants the seedling in hand, parks, and holds for the next supply tray."""
-        with self.machine.vouching:
+        with self.machine.queue_lock:
             tray = self.ledger.retire_supply(tray_id)
-        self._herald.announce(Finished(tray))
+        self._dispatcher.announce(Finished(tray))
         return tray

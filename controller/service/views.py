@@ -5,10 +5,10 @@ from typing import Any, Self
 
 from pydantic import BaseModel, Field
 
+from controller.choices import Command, State
 from controller.machine.notices import Notice
 from controller.service.service import Service
 from controller.trays import HOLE, Grade, Role, Tray, TrayState
-from controller.words import Command, State
 
 
 class QueuedTray(BaseModel):

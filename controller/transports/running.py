@@ -35,7 +35,7 @@ def repeating(name: str, turn: Callable[[threading.Event], float]) -> Iterator[N
         thread.join(CLOSING_S)
 
 
-class Troubles:
+class ProblemLog:
     """Logs a trouble when it begins, and not again at every retry."""
 
     def __init__(self) -> None:

@@ -42,7 +42,7 @@ def offer(
         return Verdict(tray_id, Outcome.REJECTED, str(refusal), id_taken=isinstance(refusal, NotNow))
     except Exception as error:  # tried again and again, this map would hold up all those behind it
         log.exception("a map could not be read", tray=tray_id)
-        return turn_down(service, tray_id, f"The service failed with {type(error).__name__}. Its log says more.")
+        return reject(service, tray_id, f"The service failed with {type(error).__name__}. Its log says more.")
     tray = f"{role} tray {quoted(tray_id)}"
     if receipt.is_new:
         return Verdict(tray_id, Outcome.QUEUED, f"Queued as {tray}.", receipt.notes)
@@ -50,6 +50,6 @@ def offer(
     return Verdict(tray_id, Outcome.KNOWN, detail, receipt.notes, id_taken=True)
 
 
-def turn_down(service: Service, tray_id: str, reason: str) -> Verdict:
+def reject(service: Service, tray_id: str, reason: str) -> Verdict:
     service.note_rejection(tray_id, BadInput(reason))
     return Verdict(tray_id, Outcome.REJECTED, reason)

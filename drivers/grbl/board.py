@@ -1,4 +1,4 @@
-"""Joins the conversation to a serial port, a clock and a thread."""
+"""Joins the sender to a serial port, a clock and a thread."""
 
 import os
 import select
@@ -11,9 +11,9 @@ import structlog
 
 from drivers.board import BoardStatus, Setting
 from drivers.faults import BoardFault, Halted, LinkDown, Silence
-from drivers.grbl.conversation import Conversation
 from drivers.grbl.jobs import Job
 from drivers.grbl.link import Link
+from drivers.grbl.sender import Sender
 from drivers.mechanics import Mechanics
 from drivers.motion import Motion, Position
 
@@ -42,10 +42,10 @@ class GrblBoard:
     ) -> None:
         self._port, self._baud = port, baud
         self._on_change = on_change
-        self._conversation = Conversation(mechanics, silence_s)
+        self._sender = Sender(mechanics, silence_s)
         self._changed = threading.Condition()
         self._link: Link | None = None
-        self._hanging_up = False
+        self._disconnecting = False
         self._opening = threading.Lock()  # so that the port is opened before `close` begins, or not at all
         self._closed = False
         self._closing = False  # the port's thread is to end
@@ -58,11 +58,11 @@ class GrblBoard:
     @property
     def status(self) -> BoardStatus:
         with self._changed:
-            return self._conversation.status
+            return self._sender.status
 
     @property
     def settings(self) -> Sequence[Setting]:
-        return self._conversation.settings
+        return self._sender.settings
 
     @property
     def alive(self) -> bool:
@@ -78,30 +78,30 @@ class GrblBoard:
             except Silence:
                 with self._changed:
                     if last_try or link is not self._link or not link.flip_dtr():
-                        self._hang_up()  # opening the port afresh reboots a hung Arduino
+                        self._disconnect()  # opening the port afresh reboots a hung Arduino
                         raise
             else:
                 return
 
     def home(self) -> None:
-        self._carry_out(self._conversation.home)
+        self._carry_out(self._sender.home)
 
     def confirm(self) -> BoardStatus:
-        return self._carry_out(self._conversation.confirm)
+        return self._carry_out(self._sender.confirm)
 
     def jog(self, to: Position, speed_mm_s: float) -> None:
-        self._carry_out(lambda: self._conversation.jog(to, speed_mm_s))
+        self._carry_out(lambda: self._sender.jog(to, speed_mm_s))
 
     def write_settings(self) -> None:
-        self._carry_out(self._conversation.write_settings)
+        self._carry_out(self._sender.write_settings)
 
     def close(self) -> None:
         with self._opening:
             self._closed = True
         with suppress(BoardFault):
-            self._carry_out(self._conversation.leave)
+            self._carry_out(self._sender.leave)
         with self._changed:
-            self._hang_up()
+            self._disconnect()
             thread, self._closing = self._thread, True
             self._wake()
         if thread:
@@ -109,35 +109,35 @@ class GrblBoard:
 
     def send(self, steps: Sequence[Motion]) -> None:
         with self._turn():
-            self._conversation.send(steps)
+            self._sender.send(steps)
 
     def refit(self, mechanics: Mechanics) -> None:
         with self._turn():
-            self._conversation.refit(mechanics)
+            self._sender.refit(mechanics)
 
     def hold(self) -> None:
         with self._turn():
-            self._conversation.hold()
+            self._sender.hold()
 
     def resume(self) -> None:
         with self._turn():
-            self._conversation.resume()
+            self._sender.resume()
 
     def halt(self) -> None:
         with self._turn():
-            self._conversation.halt()
+            self._sender.halt()
 
     def cancel(self) -> None:
         with self._turn():
-            self._conversation.cancel()
+            self._sender.cancel()
 
     def allow_motion(self) -> None:
         with self._turn():
-            self._conversation.allow_motion()
+            self._sender.allow_motion()
 
     def _begin_connecting(self) -> Job:
         self._require_unclosed()
-        return self._conversation.connect()
+        return self._sender.connect()
 
     def _require_unclosed(self) -> None:
         """Connecting resets the board, which would drop the seedling that `close` leaves in a held gripper."""
@@ -146,29 +146,29 @@ class GrblBoard:
 
     @contextmanager
     def _turn(self) -> Iterator[None]:
-        """A caller's turn in the conversation."""
+        """A caller's turn in the sender."""
         with self._changed:
             yield
             with suppress(LinkDown):  # the port's thread meets the same failure, and deals with it
                 self._flush()
             self._release_waiters()
-            if self._conversation.status != self._announced:
+            if self._sender.status != self._announced:
                 self._wake()
 
     def _carry_out(self, start: Callable[[], Job]) -> BoardStatus:
-        conversation = self._conversation
+        sender = self._sender
         with self._changed:
-            self._wait_for(lambda: not conversation.cancelling)
+            self._wait_for(lambda: not sender.cancelling)
             with self._turn():
                 job = start()
                 if self._link is None:  # nothing will answer
-                    conversation.link_closed(None)
+                    sender.link_closed(None)
             # A cancelled caller goes on waiting until the head is at rest.
-            self._wait_for(lambda: job.outcome is not None and not conversation.cancelling)
+            self._wait_for(lambda: job.outcome is not None and not sender.cancelling)
             if isinstance(job.outcome, BoardStatus):
                 return job.outcome
             assert job.outcome is not None
-            fault = conversation.status.fault if isinstance(job.outcome, Halted) else None
+            fault = sender.status.fault if isinstance(job.outcome, Halted) else None
             raise (fault or job.outcome).with_traceback(None)
 
     def _wait_for(self, done: Callable[[], bool]) -> None:
@@ -189,17 +189,17 @@ class GrblBoard:
         except LinkDown as fault:
             with self._turn():
                 self._start_thread()
-                self._conversation.link_closed(fault)
+                self._sender.link_closed(fault)
             raise
         with self._changed:
             self._link, self._turned_s = link, time.monotonic()
-            self._conversation.outgoing.clear()
+            self._sender.outgoing.clear()
             self._start_thread()
             self._wake()
         return link
 
-    def _hang_up(self) -> None:
-        self._hanging_up = self._link is not None
+    def _disconnect(self) -> None:
+        self._disconnecting = self._link is not None
         self._wake()
         self._wait_for(lambda: self._link is None)
 
@@ -216,7 +216,7 @@ class GrblBoard:
                 os.write(self._wake_fd, b".")
 
     def _flush(self) -> None:
-        outgoing = self._conversation.outgoing
+        outgoing = self._sender.outgoing
         if outgoing and self._link:
             del outgoing[: self._link.write(outgoing)]
 
@@ -230,30 +230,30 @@ class GrblBoard:
             elapsed_s = min(self._turned_s - before_s, _LONGEST_TICK_S)
             with self._changed:
                 if link:
-                    self._tend(link, elapsed_s, readable=link.fileno() in readable)
+                    self._service_port(link, elapsed_s, readable=link.fileno() in readable)
                 self._release_waiters()
             self._announce()
 
-    def _tend(self, link: Link, elapsed_s: float, *, readable: bool) -> None:
+    def _service_port(self, link: Link, elapsed_s: float, *, readable: bool) -> None:
         try:
-            self._conversation.advance(elapsed_s, link.read() if readable else b"")
+            self._sender.advance(elapsed_s, link.read() if readable else b"")
             self._flush()
         except LinkDown as fault:
             self._let_go(link, fault)
         except Exception:
             log.exception("the board driver failed")
-            self._conversation.fail(BoardFault("The board's driver has failed.", "Report this as a bug."))
-        if self._hanging_up:
+            self._sender.fail(BoardFault("The board's driver has failed.", "Report this as a bug."))
+        if self._disconnecting:
             self._let_go(link, None)
 
     def _let_go(self, link: Link, fault: BoardFault | None) -> None:
         link.close()
-        self._link, self._hanging_up = None, False
-        self._conversation.link_closed(fault)
+        self._link, self._disconnecting = None, False
+        self._sender.link_closed(fault)
 
     def _announce(self) -> None:
         with self._changed:
-            before, self._announced = self._announced, self._conversation.status
+            before, self._announced = self._announced, self._sender.status
         if self._on_change and self._announced != before:
             try:
                 self._on_change(self._announced)

@@ -2,7 +2,7 @@
 
 from drivers.simulator.board import SimulatedBoard
 from drivers.simulator.flavours import Flavour
-from drivers.simulator.head import GripperEvent, Stretch
+from drivers.simulator.gantry import GripperEvent, Stretch
 from drivers.simulator.mishaps import Mishap
 
 __all__ = ["Flavour", "GripperEvent", "Mishap", "SimulatedBoard", "Stretch"]

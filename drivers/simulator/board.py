@@ -15,10 +15,10 @@ from typing import Self
 from drivers.mechanics import Mechanics
 from drivers.motion import Position
 from drivers.simulator.flavours import Flavour
-from drivers.simulator.head import GripperEvent, Stretch
-from drivers.simulator.machine import Machine, Settings
+from drivers.simulator.gantry import GripperEvent, Stretch
 from drivers.simulator.mishaps import Mishap
 from drivers.simulator.pacer import Pacer, checked_speed
+from drivers.simulator.simulation import Settings, Simulation
 from drivers.simulator.terminal import Terminal
 
 # pyserial empties its input just after opening. At high speed the banner would be there already, and go with it.
@@ -44,9 +44,9 @@ class SimulatedBoard:
         reboot_on_open: bool = True,
     ) -> None:
         self.reboot_on_open = reboot_on_open
-        self._machine = Machine(mechanics, flavour, settings)
-        self._machine.head.on_gripper, self._machine.head.on_move = on_gripper, on_move
-        self._pacer = Pacer(self._machine, speed, time.monotonic())
+        self._simulation = Simulation(mechanics, flavour, settings)
+        self._simulation.gantry.on_gripper, self._simulation.gantry.on_move = on_gripper, on_move
+        self._pacer = Pacer(self._simulation, speed, time.monotonic())
         self._link = Path(link).absolute() if link else None
         self._terminal: Terminal | None = None
         self._requests: deque[tuple[Callable[[], None], threading.Event]] = deque()
@@ -85,39 +85,39 @@ class SimulatedBoard:
     @property
     def position(self) -> Position:
         """Where the head really is, as of the last stretch that it travelled."""
-        return self._machine.head.position
+        return self._simulation.gantry.position
 
     @property
     def moving(self) -> bool:
         """Whether the motors turn. Homing counts from its beginning to its end."""
-        return self._machine.moving
+        return self._simulation.moving
 
     @property
     def lying_in_wait(self) -> frozenset[Mishap]:
         """The mishaps that have been injected, and wait for a move, a line, an `ok` or a banner."""
-        return self._machine.lying_in_wait
+        return self._simulation.lying_in_wait
 
     @property
     def gripper_closed(self) -> bool:
-        return self._machine.head.closed
+        return self._simulation.gantry.closed
 
     @property
     def plug_sensor(self) -> Callable[[], bool]:
         """Asked for each status report. Until it is replaced, it is active while the gripper is closed."""
-        return self._machine.head.plug_sensor
+        return self._simulation.gantry.plug_sensor
 
     @plug_sensor.setter
     def plug_sensor(self, sensor: Callable[[], bool]) -> None:
-        self._machine.head.plug_sensor = sensor
+        self._simulation.gantry.plug_sensor = sensor
 
     def clock_s(self) -> float:
         if threading.current_thread() is self._thread:
-            return self._machine.timeline.now_s
+            return self._simulation.timeline.now_s
         return self._pacer.clock_s(time.monotonic())
 
     def inject(self, mishap: Mishap) -> None:
         """From any thread; it has struck on return. From a callback, it strikes at that callback's simulated time."""
-        self._have_done(partial(self._machine.inject, Mishap(mishap)))
+        self._have_done(partial(self._simulation.inject, Mishap(mishap)))
 
     def set_speed(self, speed: float) -> None:
         """From any thread or a callback, as `inject` is."""
@@ -144,7 +144,7 @@ class SimulatedBoard:
         finally:
             with self._lock:
                 self._running = False
-            self._machine.wire.plugged = False
+            self._simulation.wire.plugged = False
             self._follow_cable()
             for _, done in self._requests:
                 done.set()
@@ -161,7 +161,7 @@ class SimulatedBoard:
 
     def _wait(self, timeout_s: float | None) -> list[int]:
         watched = [self._bell_fd]
-        if self._terminal and not self._machine.wire.congested:
+        if self._terminal and not self._simulation.wire.congested:
             watched.append(self._terminal.fd)
         if self._terminal and self._terminal.visits_fd is not None:
             watched.append(self._terminal.visits_fd)
@@ -170,27 +170,27 @@ class SimulatedBoard:
 
     def _exchange(self, terminal: Terminal, ready: list[int]) -> None:
         opened = terminal.visits_fd in ready and terminal.count_visits()
-        output = self._machine.read()
+        output = self._simulation.read()
         if not opened:
             terminal.write(output)
         if terminal.fd in ready:
-            self._machine.write(terminal.read())
+            self._simulation.write(terminal.read())
         if opened and self.reboot_on_open:
-            self._machine.inject(Mishap.POWER_CYCLE)
+            self._simulation.inject(Mishap.POWER_CYCLE)
             time.sleep(_OPENING_S)
 
     def _serve_requests(self) -> None:
         while self._requests:
             action, done = self._requests[0]
             action()
-            self._machine.advance(self._machine.timeline.now_s)
+            self._simulation.advance(self._simulation.timeline.now_s)
             self._follow_cable()
             self._requests.popleft()
             done.set()
 
     def _follow_cable(self) -> None:
-        if self._machine.wire.plugged and not self._terminal:
+        if self._simulation.wire.plugged and not self._terminal:
             self._terminal = Terminal(Path(self.port))
-        elif self._terminal and not self._machine.wire.plugged:
+        elif self._terminal and not self._simulation.wire.plugged:
             self._terminal.close()
             self._terminal = None

@@ -13,8 +13,8 @@ from enum import Enum, auto
 from drivers.simulator.codes import Aborted, Alarm, State
 from drivers.simulator.eeprom import Eeprom, Key
 from drivers.simulator.flavours import Dialect
-from drivers.simulator.head import Head
-from drivers.simulator.mishaps import Traps
+from drivers.simulator.gantry import Gantry
+from drivers.simulator.mishaps import ArmedMishaps
 from drivers.simulator.modes import Modes
 from drivers.simulator.outputs import Outputs
 from drivers.simulator.steppers import Steppers
@@ -43,9 +43,9 @@ class Hardware:
     timeline: Timeline
     wire: Wire
     eeprom: Eeprom
-    head: Head
+    gantry: Gantry
     dialect: Dialect
-    traps: Traps
+    armed: ArmedMishaps
 
 
 class Signal(Enum):
@@ -70,9 +70,9 @@ class Pause(Enum):
 class Core:
     def __init__(self, hardware: Hardware, report: Callable[[], str]) -> None:
         self.timeline, self.wire, self.eeprom = hardware.timeline, hardware.wire, hardware.eeprom
-        self.head, self.dialect, self.traps = hardware.head, hardware.dialect, hardware.traps
+        self.gantry, self.dialect, self.armed = hardware.gantry, hardware.dialect, hardware.armed
         self._report = report
-        self.steppers = Steppers(self.timeline, self.eeprom, self.head, self._on_rest, self._on_switch)
+        self.steppers = Steppers(self.timeline, self.eeprom, self.gantry, self._on_rest, self._on_switch)
         self.on_homing_switch: Callable[[int], None] = lambda axis: None
         self.state = State.STARTING
         self.outputs = Outputs()
@@ -131,7 +131,7 @@ class Core:
     def switch(self, outputs: Outputs) -> None:
         self.steppers.settle()
         self.outputs, self.overrides_due_in = outputs, 0
-        self.head.drive(outputs)
+        self.gantry.drive(outputs)
 
     # Ways of waiting.
 
@@ -218,7 +218,7 @@ class Core:
 
     def _serve(self) -> Task:
         if self.alarm:
-            yield from self._sound_alarm()
+            yield from self._report_alarm()
         if Signal.RESET in self.signals:
             raise Aborted
         if self.signals:
@@ -227,7 +227,7 @@ class Core:
             self._obey(signals)
             yield from self.drain()
 
-    def _sound_alarm(self) -> Task:
+    def _report_alarm(self) -> Task:
         yield from self.sleep(self._release_s)
         self.state, self._release_s = State.ALARM, 0.0
         self.wire.say(f"ALARM:{self.alarm}")
@@ -272,7 +272,7 @@ class Core:
             self.state, self.pause = State.HOLD, self.pause or Pause.STILL
 
     def _start(self) -> None:
-        if self.state is State.DOOR and self.pause is Pause.SWITCHED_OFF and not self.head.door_open:
+        if self.state is State.DOOR and self.pause is Pause.SWITCHED_OFF and not self.gantry.door_open:
             self.pause = Pause.RESTORING
         elif self.state is State.IDLE or (self.state is State.HOLD and self.pause is Pause.STILL):
             self._carry_on()

@@ -108,7 +108,7 @@ class Firmware:
         core.state = State.ALARM if core.state in (State.ALARM, State.SLEEP) else State.IDLE
         yield from core.sleep(core.steppers.idle_delay_s)
         core.wire.greet(core.dialect.banner)
-        if core.eeprom[Key.HARD_LIMITS] and any(core.head.on_switch(axis) for axis in AXES):
+        if core.eeprom[Key.HARD_LIMITS] and any(core.gantry.on_switch(axis) for axis in AXES):
             core.state = State.ALARM
             core.wire.say("[MSG:Check Limits]")
         if self._needs_homing and core.dialect.unhomed_messages:
@@ -117,7 +117,7 @@ class Firmware:
         elif core.state is State.ALARM:
             core.wire.say("[MSG:'$H'|'$X' to unlock]")
         else:
-            if core.head.door_open:
+            if core.gantry.door_open:
                 core.signals.add(Signal.DOOR)
                 yield from core.attend()
             yield from system.run_startup_lines(core)

@@ -54,7 +54,11 @@ DIALECTS = {
         more_alarms=True,
     ),
     Flavour.FLUIDNC: Dialect(
-        starting_messages=("[MSG:INFO: FluidNC v3.9.1]", "[MSG:INFO: Machine Replanter]", "[MSG:INFO: Axis count 3]"),
+        starting_messages=(
+            "[MSG:INFO: FluidNC v3.9.1]",
+            "[MSG:INFO: Machine Replanter]",
+            "[MSG:INFO: Axis count 3]",
+        ),
         banner="Grbl 3.9 [FluidNC v3.9.1 (noradio) '$' for help]",
         unhomed_messages=("[MSG:INFO: ALARM: Unhomed]", "ALARM:14"),
         version="3.9 FluidNC v3.9.1 (esp32-noradio) ",

@@ -17,7 +17,7 @@ class Homing:
         self._core = core
         self._pull_off_mm = core.eeprom[Key.PULL_OFF_MM]
         self._signs = [-1 if int(core.eeprom[Key.HOMING_DIRECTIONS]) >> axis & 1 else 1 for axis in AXES]
-        self._switch_broken = core.traps.spring(Mishap.FAILED_HOMING)
+        self._switch_broken = core.armed.trigger(Mishap.FAILED_HOMING)
         self._seeking: set[int] = set()
 
     def run(self) -> Task:
@@ -41,12 +41,14 @@ class Homing:
         position = list(core.steppers.position)
         for axis in axes:
             from_top_mm = self._pull_off_mm if self._signs[axis] > 0 else travels[axis] - self._pull_off_mm
-            position[axis] = core.head.near_switches_mm[axis] - from_top_mm
-        core.steppers.believe(tuple(position))
+            position[axis] = core.gantry.near_switches_mm[axis] - from_top_mm
+        core.steppers.set_position(tuple(position))
 
     def _approach(self, axes: set[int], distance_mm: float, rate: Key) -> Task:
         self._seeking = set(axes)
-        while seeking := {axis for axis in self._seeking if self._switch_broken or not self._core.head.on_switch(axis)}:
+        while seeking := {
+            axis for axis in self._seeking if self._switch_broken or not self._core.gantry.on_switch(axis)
+        }:
             self._seeking = set(seeking)
             yield from self._stroke(seeking, distance_mm, rate)
             if self._seeking == seeking:
@@ -56,14 +58,14 @@ class Homing:
     def _pull_off(self, axes: set[int]) -> Task:
         self._seeking = set()
         yield from self._stroke(axes, -self._pull_off_mm, Key.HOMING_SEEK)
-        if any(self._core.head.on_switch(axis) for axis in axes):
+        if any(self._core.gantry.on_switch(axis) for axis in axes):
             yield from self._fail(Alarm.PULL_OFF_FAILED)
         yield from self._debounce()
 
     def _stroke(self, axes: set[int], distance_mm: float, rate: Key) -> Task:
         """Move towards the switches until one is pressed or the distance is covered."""
         core, steppers = self._core, self._core.steppers
-        steppers.believe(tuple(0 if axis in axes else mm for axis, mm in enumerate(steppers.position)))
+        steppers.set_position(tuple(0 if axis in axes else mm for axis, mm in enumerate(steppers.position)))
         target = tuple(
             self._signs[axis] * distance_mm if axis in axes else mm for axis, mm in enumerate(steppers.position)
         )

@@ -17,7 +17,7 @@ _PARSE_S = 0.001
 
 def execute(core: Core, line: str) -> Task:
     yield from core.sleep(_PARSE_S)
-    if core.traps.spring(Mishap.REJECTED_LINE):
+    if core.armed.trigger(Mishap.REJECTED_LINE):
         raise Refused(Error.UNSUPPORTED)
     block = _Block(core, parse(line, core.dialect.more_outputs))
     block.check()
@@ -48,7 +48,7 @@ def jog(core: Core, line: str) -> Task:
 
 
 def _beyond_soft_limits(core: Core, target: Vector) -> bool:
-    limits = zip(core.head.near_switches_mm, core.eeprom.per_axis(Key.TRAVEL_MM), target, strict=True)
+    limits = zip(core.gantry.near_switches_mm, core.eeprom.per_axis(Key.TRAVEL_MM), target, strict=True)
     return bool(core.eeprom[Key.SOFT_LIMITS]) and any(not top - travel <= mm <= top for top, travel, mm in limits)
 
 
@@ -185,7 +185,7 @@ class _Block:
 
     def _move(self, target: Vector, rapid: bool) -> Task:
         core = self._core
-        if _beyond_soft_limits(core, target) or core.traps.spring(Mishap.SOFT_LIMIT):
+        if _beyond_soft_limits(core, target) or core.armed.trigger(Mishap.SOFT_LIMIT):
             yield from core.stop_for_soft_limit()
         if core.state is not State.CHECK:
             yield from _await_room(core)

@@ -41,10 +41,10 @@ class Mishap(StrEnum):
     JUNK_BEFORE_BANNER = auto()
 
 
-class Traps(set[Mishap]):
+class ArmedMishaps(set[Mishap]):
     """Mishaps that lie in wait. Each strikes once."""
 
-    def spring(self, mishap: Mishap) -> bool:
+    def trigger(self, mishap: Mishap) -> bool:
         armed = mishap in self
         self.discard(mishap)
         return armed

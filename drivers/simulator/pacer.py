@@ -6,7 +6,7 @@ a millisecond of scheduling would show as a pause of a second between two moves.
 
 import math
 
-from drivers.simulator.machine import Machine
+from drivers.simulator.simulation import Simulation
 
 
 def checked_speed(speed: float) -> float:
@@ -16,8 +16,8 @@ def checked_speed(speed: float) -> float:
 
 
 class Pacer:
-    def __init__(self, machine: Machine, speed: float, wall_s: float) -> None:
-        self._machine, self._timeline = machine, machine.timeline
+    def __init__(self, machine: Simulation, speed: float, wall_s: float) -> None:
+        self._simulation, self._timeline = machine, machine.timeline
         self.set_speed(speed)
         self._mark(wall_s)
 
@@ -25,7 +25,7 @@ class Pacer:
         self._speed = checked_speed(speed)
 
     def catch_up(self, wall_s: float, host_spoke: bool = False) -> None:
-        timeline, machine = self._timeline, self._machine
+        timeline, machine = self._timeline, self._simulation
         spare_s = wall_s - self._marked[0]
         while (next_s := timeline.next_s) < math.inf:
             needed_s = (next_s - timeline.now_s) / self._speed

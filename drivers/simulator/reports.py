@@ -46,14 +46,14 @@ def _state(core: Core) -> str:
         return "Hold:1" if core.pause is Pause.BRAKING else "Hold:0"
     if core.state is State.DOOR:
         if core.pause is Pause.SWITCHED_OFF:
-            return "Door:1" if core.head.door_open else "Door:0"
+            return "Door:1" if core.gantry.door_open else "Door:0"
         return "Door:3" if core.pause is Pause.RESTORING else "Door:2"
     return str(core.state.value)
 
 
 def _pins(core: Core) -> str:
-    probe = bool(core.head.plug_sensor()) != bool(core.eeprom[Key.INVERT_PROBE])
-    active = (probe, *(core.head.on_switch(axis) for axis in AXES), core.head.door_open)
+    probe = bool(core.gantry.plug_sensor()) != bool(core.eeprom[Key.INVERT_PROBE])
+    active = (probe, *(core.gantry.on_switch(axis) for axis in AXES), core.gantry.door_open)
     return "".join(letter for letter, on in zip("PXYZD", active, strict=True) if on)
 
 

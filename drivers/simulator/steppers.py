@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from drivers.simulator.eeprom import AXES, HOLD_MOTORS, Eeprom, Key, Vector
-from drivers.simulator.head import Head
+from drivers.simulator.gantry import Gantry
 from drivers.simulator.kinematics import Profile, corner_speed, limited
 from drivers.simulator.timeline import Timeline, Timer
 
@@ -35,11 +35,11 @@ class Steppers:
         self,
         timeline: Timeline,
         eeprom: Eeprom,
-        head: Head,
+        gantry: Gantry,
         on_rest: Callable[[], None],
         on_switch: Callable[[int], None],
     ) -> None:
-        self._timeline, self._eeprom, self._head = timeline, eeprom, head
+        self._timeline, self._eeprom, self._gantry = timeline, eeprom, gantry
         self._on_rest, self._on_switch = on_rest, on_switch
         self.moves: deque[_Move] = deque()
         self.homing = False
@@ -70,7 +70,7 @@ class Steppers:
         delay_ms = self._eeprom[Key.IDLE_DELAY_MS]
         return 0.0 if delay_ms == HOLD_MOTORS or self.homing else delay_ms / 1000
 
-    def believe(self, position: Vector) -> None:
+    def set_position(self, position: Vector) -> None:
         self._steps = self._in_steps(position)
 
     def queue(self, target: Vector, feed_mm_s: float | None, overridable: bool = True) -> None:
@@ -115,7 +115,7 @@ class Steppers:
         if slipping and self._profile:
             slip_mm = self.speed_mm_s * _COAST_S
             slip = self._in_steps(tuple(part * slip_mm for part in self.moves[0].direction))
-            self._head.move_by(self._in_mm(slip), self.homing)
+            self._gantry.move_by(self._in_mm(slip), self.homing)
         self._switch_off()
         self.moves.clear()
         self._done_mm = 0.0
@@ -138,7 +138,7 @@ class Steppers:
         self._profile, self._since_s = profile, self._timeline.now_s
         if self._next:
             self._next.cancel()
-        free_mm, axis = self._head.next_switch(move.direction)
+        free_mm, axis = self._gantry.next_switch(move.direction)
         free_mm += math.dist(self._in_mm(move.start), self._in_mm(self._steps)) - self._done_mm
         if (switch_s := profile.time_to(free_mm)) < math.inf:
             self._next = self._timeline.at(self._since_s + switch_s, partial(self._press, axis))
@@ -205,7 +205,7 @@ class Steppers:
     def _step_to(self, steps: Steps) -> None:
         if steps != self._steps:
             before, self._steps = self._steps, steps
-            self._head.move_by(self._in_mm(tuple(steps[axis] - before[axis] for axis in AXES)), self.homing)
+            self._gantry.move_by(self._in_mm(tuple(steps[axis] - before[axis] for axis in AXES)), self.homing)
 
     def _in_mm(self, steps: Steps) -> Vector:
         x, y, z = self._eeprom.per_axis(Key.STEPS_PER_MM)

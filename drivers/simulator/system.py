@@ -50,7 +50,7 @@ def _at_any_time(core: Core, command: str) -> None:
             core.state = State.CHECK
             core.wire.say("[MSG:Enabled]")
         case "X" if core.state is State.ALARM:
-            _require(not core.head.door_open, Error.DOOR_OPEN)
+            _require(not core.gantry.door_open, Error.DOOR_OPEN)
             core.state = State.IDLE
             core.wire.say("[MSG:Caution: Unlocked]")
         case _:
@@ -64,7 +64,7 @@ def _at_rest(core: Core, command: str) -> Task:
         core.wire.say(*reports.offsets(core))
     elif command == "H":
         _require(bool(eeprom[Key.HOMING]), Error.HOMING_DISABLED)
-        _require(not core.head.door_open, Error.DOOR_OPEN)
+        _require(not core.gantry.door_open, Error.DOOR_OPEN)
         yield from Homing(core).run()
         yield from run_startup_lines(core)
     elif command == "SLP":

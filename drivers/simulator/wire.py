@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Callable
 from functools import partial
 
-from drivers.simulator.mishaps import Mishap, Traps
+from drivers.simulator.mishaps import ArmedMishaps, Mishap
 from drivers.simulator.timeline import Timeline, Timer
 
 BYTE_S = 10 / 115200  # a start bit, eight of data and a stop bit
@@ -20,8 +20,8 @@ _SPOILT_OK = {Mishap.LOST_OK: b"", Mishap.DAMAGED_OK: b"o+\r\n", Mishap.GLUED_OK
 
 
 class Wire:
-    def __init__(self, timeline: Timeline, traps: Traps, deliver: Callable[[bytes], None]) -> None:
-        self._timeline, self._traps, self._deliver = timeline, traps, deliver
+    def __init__(self, timeline: Timeline, armed: ArmedMishaps, deliver: Callable[[bytes], None]) -> None:
+        self._timeline, self._armed, self._deliver = timeline, armed, deliver
         self.plugged = self.carries_in = self.carries_out = True
         self.arrived = bytearray()  # at the host's end
         self.received_s = self.sent_s = 0.0  # when each direction falls quiet
@@ -45,13 +45,13 @@ class Wire:
     def say(self, *lines: str) -> None:
         for line in lines:
             data = line.encode() + b"\r\n"
-            if data == _OK and self._traps:
-                data = next((spoilt for mishap, spoilt in _SPOILT_OK.items() if self._traps.spring(mishap)), data)
+            if data == _OK and self._armed:
+                data = next((spoilt for mishap, spoilt in _SPOILT_OK.items() if self._armed.trigger(mishap)), data)
             self.to_host(data)
 
     def greet(self, banner: str) -> None:
-        junk = JUNK + UNDECODABLE if self._traps.spring(Mishap.JUNK_BEFORE_BANNER) else b""
-        if not self._traps.spring(Mishap.NO_BANNER):
+        junk = JUNK + UNDECODABLE if self._armed.trigger(Mishap.JUNK_BEFORE_BANNER) else b""
+        if not self._armed.trigger(Mishap.NO_BANNER):
             self.to_host(b"\r\n" + junk + banner.encode() + b"\r\n")
 
     def drop_unsent(self) -> None:

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 from numba import njit
 
-from planners import Cells, Problem, ga, plan
+from planners import Cells, Problem, plan
+from planners.paper import ga
 from tests.planners.problems import OPTIMA, two_trays
 
 # Two rows of three, in reading order.

@@ -4,7 +4,7 @@ import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from importlib import import_module
-from pkgutil import iter_modules
+from pkgutil import walk_packages
 
 import numpy as np
 import pytest
@@ -107,7 +107,7 @@ def test_settings_work_at_their_limits(method, options):
 
 
 def kernels():
-    modules = (import_module(f"planners.{module.name}") for module in iter_modules(planners.__path__))
+    modules = (import_module(module.name) for module in walk_packages(planners.__path__, "planners."))
     compiled = {value for module in modules for value in vars(module).values() if isinstance(value, Dispatcher)}
     return [function for function in compiled if not function.targetoptions.get("no_cpython_wrapper")]
 

@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 from numba import njit
 
-from planners import Cells, Problem, coding, particles, plan
-from planners.chance import seeded
+from planners import Cells, Problem, plan
+from planners.kernels.rng import seeded
+from planners.paper import coding, particles
 from tests.planners.problems import two_trays
 
 # Steps have no way in from Python, so each is compiled again with one.

@@ -6,7 +6,8 @@ import pytest
 from hypothesis import given, settings
 from numba import njit
 
-from planners import Problem, assignment, exhaustive, plan, swarm
+from planners import Problem, plan
+from planners.search import assignment, exhaustive, swarm
 from tests.planners.problems import LEGS, OPTIMA, Layout, layouts, two_trays
 
 assign = njit(assignment.assign.py_func)
@@ -50,7 +51,7 @@ def test_swarm_is_never_worse_than_greedy_or_fixed(layout):
 @pytest.mark.parametrize("legs", LEGS)
 @pytest.mark.parametrize(("seedlings", "holes"), [(90, 20), (20, 20), (12, 30)])
 @pytest.mark.parametrize("ingredient", ["local_search", "assignment"])
-def test_either_polish_alone_improves_a_random_tour(legs, seedlings, holes, ingredient):
+def test_either_improvement_alone_improves_a_random_tour(legs, seedlings, holes, ingredient):
     problem = two_trays(0, seedlings, holes, legs).problem
     rough = swarm.Recipe(local_search=False, assignment=False, patched_start=False)
     known = plan(problem, "greedy")

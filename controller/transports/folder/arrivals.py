@@ -12,7 +12,7 @@ from typing import NamedTuple, Self
 
 from controller.errors import quoted
 from controller.rig import Rig
-from controller.transports.running import Troubles
+from controller.transports.running import ProblemLog
 from controller.transports.verdict import Verdict
 from controller.trays import Role
 
@@ -73,9 +73,9 @@ def legible(name: str) -> str:
 
 
 class Arrivals:
-    def __init__(self, folder: Path, rig: Callable[[], Rig], troubles: Troubles) -> None:
+    def __init__(self, folder: Path, rig: Callable[[], Rig], problems: ProblemLog) -> None:
         """`rig` is asked each time, because the set-up screen can add a type of tray."""
-        self._folder, self._rig, self._troubles = folder, rig, troubles
+        self._folder, self._rig, self._problems = folder, rig, problems
         self._known: dict[str, Arrival] = {}
 
     def scan(self, now_s: float) -> list[Arrival]:
@@ -100,7 +100,7 @@ class Arrivals:
 
     def _rewritten(self, was: Arrival, stamp: Stamp, now_s: float) -> Arrival:
         if self._rig().inbox.names_repeat and now_s - was.changed_s >= self._rig().inbox.quiet_s:
-            self._troubles.note("a file changed while it waited, so a tray's map may have been lost", file=was.name)
+            self._problems.note("a file changed while it waited, so a tray's map may have been lost", file=was.name)
         return replace(was, stamp=stamp, changed_s=now_s, doubtful=False)
 
     def _files(self, folder: Path, tray_type: str | None = None) -> Iterator[tuple[str, str | None, Stamp]]:
@@ -127,7 +127,7 @@ class Arrivals:
             with os.scandir(folder) as entries:
                 return [entry for entry in entries if not _PASSING.fullmatch(entry.name)]
         except OSError as error:
-            self._troubles.note("cannot watch a folder", folder=str(folder), cause=f"{error.strerror}.")
+            self._problems.note("cannot watch a folder", folder=str(folder), cause=f"{error.strerror}.")
             return []
 
     def _is_map(self, name: str) -> bool:
@@ -135,4 +135,4 @@ class Arrivals:
         return fnmatchcase(name.lower(), inbox.pattern.lower()) and not (inbox.marker and name.endswith(inbox.marker))
 
     def _left_alone(self, entry: os.DirEntry[str], why: str) -> None:
-        self._troubles.note("left alone in the watched folder", path=legible(entry.path), cause=why)
+        self._problems.note("left alone in the watched folder", path=legible(entry.path), cause=why)

@@ -10,10 +10,10 @@ import structlog
 from controller.errors import BadInput, quoted
 from controller.service import Service
 from controller.transports.folder.arrivals import Arrival, Arrivals
+from controller.transports.folder.completeness import is_marked, marker_of, read_at_rest, shows_its_end
 from controller.transports.folder.filing import file_away
-from controller.transports.folder.wholeness import is_marked, marker_of, read_at_rest, shows_its_end
-from controller.transports.running import Troubles
-from controller.transports.verdict import RETRY_S, TRY_LATER, Outcome, Verdict, offer, turn_down
+from controller.transports.running import ProblemLog
+from controller.transports.verdict import RETRY_S, TRY_LATER, Outcome, Verdict, offer, reject
 from controller.trays import Role
 
 LOOK_S = 0.25
@@ -28,12 +28,12 @@ class Watcher:
     def __init__(self, service: Service, folder: Path, clock: Callable[[], float] = time.monotonic) -> None:
         self._service, self._folder, self._clock = service, folder, clock
         self._inbox = service.rig.inbox
-        self._troubles = Troubles()
-        self._arrivals = Arrivals(folder, lambda: service.rig, self._troubles)
+        self._problems = ProblemLog()
+        self._arrivals = Arrivals(folder, lambda: service.rig, self._problems)
 
     def look(self, closing: threading.Event) -> float:
         """Take all that is ready, and say how long to pause."""
-        self._troubles.end_round()
+        self._problems.end_round()
         now_s, began_s = self._clock(), time.thread_time()
         arrivals = self._arrivals.scan(now_s)
         pause_s = max(min(LOOK_S, self._inbox.quiet_s), REST_PER_SCAN * (time.thread_time() - began_s))
@@ -44,14 +44,14 @@ class Watcher:
             try:
                 arrival.judged = arrival.judged or self._judge(arrival, now_s)
             except TRY_LATER as obstacle:
-                self._troubles.note("maps wait in the watched folder", cause=str(obstacle))
+                self._problems.note("maps wait in the watched folder", cause=str(obstacle))
                 return max(pause_s, RETRY_S)
             if arrival.judged:
-                self._put_away(arrival, *arrival.judged)
+                self._file(arrival, *arrival.judged)
             elif now_s - arrival.seen_s < self._inbox.quiet_s + PATIENCES_IN_LINE * self._inbox.patience_s:
                 held_up.add(arrival.role)
             else:
-                self._troubles.note("a file is still unfinished, so later ones go ahead of it", file=arrival.name)
+                self._problems.note("a file is still unfinished, so later ones go ahead of it", file=arrival.name)
         return pause_s
 
     def _judge(self, arrival: Arrival, now_s: float) -> tuple[Verdict, bytes] | None:
@@ -69,7 +69,7 @@ class Watcher:
             data = read_at_rest(arrival)
         except BadInput as flaw:  # a share can stumble, and a sender can set the permissions last
             arrival.doubtful = True
-            return (turn_down(self._service, tray_id, f"{source}: {flaw}"), b"") if last_chance else None
+            return (reject(self._service, tray_id, f"{source}: {flaw}"), b"") if last_chance else None
         if data is None:
             return None
         if last_chance or shows_its_end(data, self._service.rig, arrival.tray_type):
@@ -77,7 +77,7 @@ class Watcher:
         arrival.doubtful = True
         return None
 
-    def _put_away(self, arrival: Arrival, verdict: Verdict, data: bytes) -> None:
+    def _file(self, arrival: Arrival, verdict: Verdict, data: bytes) -> None:
         shelf = self._folder / ("rejected" if verdict.outcome is Outcome.REJECTED else "accepted")
         lines = [verdict.detail, *verdict.notes]
         if verdict.id_taken and not self._inbox.names_repeat:
@@ -88,7 +88,7 @@ class Watcher:
             if moved and self._inbox.marker:
                 marker_of(arrival, self._inbox.marker).unlink(missing_ok=True)
         except OSError as error:
-            self._troubles.note("cannot move a file", file=arrival.name, to=str(shelf), cause=f"{error.strerror}.")
+            self._problems.note("cannot move a file", file=arrival.name, to=str(shelf), cause=f"{error.strerror}.")
             return
         if verdict.outcome is Outcome.KNOWN:
             log.warning("map seen before", file=arrival.name, cause=" ".join(lines))

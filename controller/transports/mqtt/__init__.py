@@ -37,11 +37,11 @@ def connected(service: Service, home: Path) -> Iterator[None]:
         log.warning("this dry run keeps apart from the real rig's MQTT topics and session", topic=broker.root)
     tickets, maps = Tickets(service.machine.snapshot), Maps(service)
     lines = [
-        Line(broker, Reports.terms, Reports(service, tickets, maps).converse),
-        Line(broker, Maps.terms, maps.converse),
+        Line(broker, Reports.terms, Reports(service, tickets, maps).serve),
+        Line(broker, Maps.terms, maps.serve),
     ]
     if obeys:
-        lines.append(Line(broker, Commands.terms, Commands(service, tickets).converse))
+        lines.append(Line(broker, Commands.terms, Commands(service, tickets).serve))
     with ExitStack() as opened:
         for line in lines:
             opened.enter_context(repeating(f"mqtt-{line.terms.name}", line.call))

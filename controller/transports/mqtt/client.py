@@ -14,7 +14,7 @@ MOST_IN_HAND = 8
 CHUNK_BYTES = 64 << 10
 
 
-class SparingClient(Client):
+class BoundedClient(Client):
     """Keeps only the start of an oversized packet, and reads nothing while its inbox is full."""
 
     def __init__(self, client_id: str, largest_packet: int) -> None:

@@ -4,11 +4,11 @@ import structlog
 from paho.mqtt.client import MQTTMessage
 from pydantic import BaseModel, ConfigDict, ValidationError
 
+from controller.choices import Command
 from controller.errors import BadInput, Failure, NotNow, Refusal, did_you_mean, quoted
 from controller.service import Service
 from controller.transports.mqtt.link import Link, Terms
 from controller.transports.mqtt.tickets import Tickets
-from controller.words import Command
 
 # These can only bring the rig to rest. `stop` is not among them: it sets a held rig moving, to plant and park.
 ALWAYS_OBEYED = (Command.HOLD, Command.ABORT)
@@ -17,7 +17,7 @@ LONGEST_NAME = 40
 log = structlog.get_logger()
 
 
-class Order(BaseModel):
+class CommandMessage(BaseModel):
     model_config = ConfigDict(extra="forbid")  # a misspelt "tray" must not pass for no condition at all
 
     ticket: str | None = None
@@ -31,7 +31,7 @@ class Commands:
     def __init__(self, service: Service, tickets: Tickets) -> None:
         self._service, self._tickets = service, tickets
 
-    def converse(self, link: Link) -> None:
+    def serve(self, link: Link) -> None:
         link.subscribe("commands/+", qos=0)  # at which a broker never sends a message twice
         while not (link.subscribed or link.inbox):
             link.turn()
@@ -54,7 +54,7 @@ class Commands:
         reply = {"id": order and order.id, "command": name, "accepted": accepted, "detail": detail}
         link.send(f"replies/{name}", reply, qos=0)
 
-    def _obey(self, name: str, order: Order | None, *, retained: bool) -> None:
+    def _obey(self, name: str, order: CommandMessage | None, *, retained: bool) -> None:
         if name not in list(Command):
             raise BadInput(f"{quoted(name)} is not a command.{did_you_mean(name, Command, cutoff=0)}")
         if name in ALWAYS_OBEYED:
@@ -75,8 +75,8 @@ class Commands:
         self._service.command(Command(name), order.tray)
 
 
-def _order_in(payload: bytes) -> Order | None:
+def _order_in(payload: bytes) -> CommandMessage | None:
     try:
-        return Order.model_validate_json(payload)
+        return CommandMessage.model_validate_json(payload)
     except ValidationError:
         return None

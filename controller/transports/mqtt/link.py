@@ -24,8 +24,8 @@ from paho.mqtt.reasoncodes import ReasonCode
 from paho.mqtt.subscribeoptions import SubscribeOptions
 
 from controller.transports.mqtt.broker import Broker
-from controller.transports.mqtt.client import SparingClient
-from controller.transports.running import Troubles
+from controller.transports.mqtt.client import BoundedClient
+from controller.transports.running import ProblemLog
 
 KEEPALIVE_S = 10
 ANSWER_S = 30.0
@@ -60,7 +60,7 @@ class Link:
         self._answers: dict[int, ReasonCode] = {}  # by packet number, and 0 for the connection itself
         self._awaited: int | None = None
         self._why_lost = "The connection was lost."
-        client = self._client = SparingClient(f"{broker.client_id}.{terms.name}", terms.largest_packet)
+        client = self._client = BoundedClient(f"{broker.client_id}.{terms.name}", terms.largest_packet)
         self.inbox = client.inbox
         self.subscribed = False
         client.on_connect = lambda _client, _data, _flags, reason, _more: self._answered(0, reason)
@@ -183,22 +183,22 @@ class Link:
 
 
 class Line:
-    def __init__(self, broker: Broker, terms: Terms, converse: Callable[[Link], None]) -> None:
-        self.terms, self._broker, self._converse = terms, broker, converse
+    def __init__(self, broker: Broker, terms: Terms, serve: Callable[[Link], None]) -> None:
+        self.terms, self._broker, self._converse = terms, broker, serve
         self._pause_s = FIRST_REDIAL_S
-        self._troubles = Troubles()
+        self._problems = ProblemLog()
 
     def call(self, ending: threading.Event) -> float:
-        """Connect, and converse for as long as that lasts. Returns how long to wait before the next attempt."""
+        """Connect, and serve for as long as that lasts. Returns how long to wait before the next attempt."""
         facts, began_s = {"broker": self._broker.address, "connection": self.terms.name}, time.monotonic()
         try:
             with closing(Link(self._broker, self.terms, ending)) as link:
                 link.open()
-                self._troubles = Troubles()
+                self._problems = ProblemLog()
                 log.info("connected to the broker", **facts)
                 self._converse(link)
         except Lost as lost:
-            self._troubles.note("no broker", cause=str(lost), **facts)
+            self._problems.note("no broker", cause=str(lost), **facts)
         except Closing:
             pass
         lasted = time.monotonic() - began_s > 2 * LAST_REDIAL_S

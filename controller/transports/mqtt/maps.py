@@ -8,8 +8,8 @@ from controller.errors import quoted
 from controller.maps import LARGEST_MAP_BYTES
 from controller.service import Service
 from controller.transports.mqtt.link import Link, Terms
-from controller.transports.running import Troubles
-from controller.transports.verdict import RETRY_S, TRY_LATER, Verdict, offer, turn_down
+from controller.transports.running import ProblemLog
+from controller.transports.verdict import RETRY_S, TRY_LATER, Verdict, offer, reject
 from controller.trays import Role
 
 LONGEST_ADDRESS = 1000
@@ -23,7 +23,7 @@ class Maps:
         self._service = service
         self.subscribed = False
 
-    def converse(self, link: Link) -> None:
+    def serve(self, link: Link) -> None:
         try:
             link.subscribe("maps/#", qos=1)
             while True:
@@ -52,12 +52,12 @@ class Maps:
         link.send(f"verdicts/{address[:LONGEST_ADDRESS]}", body, message.qos)
 
     def _judge_when_possible(self, link: Link, address: str, data: bytes) -> Verdict:
-        troubles = Troubles()
+        problems = ProblemLog()
         while True:
             try:
                 return self._judge(address, data)
             except TRY_LATER as obstacle:
-                troubles.note("maps wait at the broker", cause=str(obstacle))
+                problems.note("maps wait at the broker", cause=str(obstacle))
             due_s = time.monotonic() + RETRY_S
             while time.monotonic() < due_s:
                 link.turn()
@@ -66,5 +66,5 @@ class Maps:
         role, *rest = address.split("/")
         if role not in list(Role) or len(rest) not in (1, 2):
             reason = f"A map was sent to {quoted(f'maps/{address}')}. Send it to maps/target/ID or maps/supply/ID."
-            return turn_down(self._service, rest[0] if rest else role, reason)
+            return reject(self._service, rest[0] if rest else role, reason)
         return offer(self._service, data, Role(role), rest[0], rest[1] if rest[1:] else None)

@@ -11,7 +11,7 @@ from controller.service.views import Status, TrayView
 from controller.transports.mqtt.link import Link, Terms
 from controller.transports.mqtt.maps import Maps
 from controller.transports.mqtt.tickets import Tickets
-from controller.transports.running import Troubles
+from controller.transports.running import ProblemLog
 from controller.transports.verdict import RETRY_S
 
 LOOK_S = 0.2
@@ -27,11 +27,11 @@ class Reports:
 
     def __init__(self, service: Service, tickets: Tickets, maps: Maps) -> None:
         self._service, self._tickets, self._maps = service, tickets, maps
-        self._troubles = Troubles()
+        self._problems = ProblemLog()
         self._reported: Stock | None = None  # as it was when nothing was left to report
         self._retry_s = 0.0
 
-    def converse(self, link: Link) -> None:
+    def serve(self, link: Link) -> None:
         shown, heartbeat_s = None, 0.0
         while True:
             if (status := self._status()) != shown or time.monotonic() >= heartbeat_s:
@@ -43,28 +43,28 @@ class Reports:
             link.turn(LOOK_S)
 
     def _status(self) -> dict[str, Any]:
-        # The ticket first: if the rig changes in between, it is void, and does not vouch for a state never shown.
+        # The ticket first: if the rig changes in between, it is void, and does not stand for a state never shown.
         own = {"online": True, "taking_maps": self._maps.subscribed, "ticket": self._tickets.current()}
         return own | Status.of(self._service, most_queued=QUEUE_SHOWN).model_dump(mode="json")
 
     def _report_finished(self, link: Link) -> None:
-        self._troubles.end_round()
-        stock, history = self._service.ledger.stock, self._service.ledger.history
+        self._problems.end_round()
+        stock, history = self._service.ledger.stock, self._service.ledger.archive
         try:
             unreported = history.unreported(BOOKMARK, TRAYS_AT_ONCE)
             for report, tray in unreported:
                 # The id is not in the topic, where + and # could not stand.
                 body = {"report": report} | TrayView.of(tray).model_dump(mode="json")
                 if (answer := link.deliver(f"finished/{tray.role}", body)).is_failure:
-                    return self._put_off(f"The broker refused one: {answer}.")
+                    return self._postpone(f"The broker refused one: {answer}.")
                 history.bookmark(BOOKMARK, report)
         except StorageFailure as failure:
-            return self._put_off(str(failure))
+            return self._postpone(str(failure))
         self._reported = stock if len(unreported) < TRAYS_AT_ONCE else None
         return None
 
-    def _put_off(self, cause: str) -> None:
-        self._troubles.note("finished trays wait to be published", cause=cause)
+    def _postpone(self, cause: str) -> None:
+        self._problems.note("finished trays wait to be published", cause=cause)
         self._retry_s = time.monotonic() + RETRY_S
 
 

@@ -5,7 +5,7 @@ import pytest
 from fastapi import FastAPI
 
 from controller.http.problems import answer_problems
-from controller.http.setup import add_setup
+from controller.http.setup_routes import add_setup
 from controller.rig import load_rig
 from tests.bench import rig_text
 from tests.controller.commissioning.integrator import Integrator

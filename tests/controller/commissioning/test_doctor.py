@@ -8,7 +8,7 @@ import pytest
 import structlog
 
 from controller.cli.doctor import examine
-from controller.commissioning import checkup, occupants
+from controller.commissioning import diagnostics, port_users
 from controller.errors import BadInput, Failure
 from controller.rig import load_rig
 from drivers.ports import Port
@@ -70,24 +70,24 @@ def test_a_broken_file_is_bad_input_and_the_rest_is_still_checked(file, tmp_path
 
 def test_each_setting_that_disagrees_comes_with_its_mend():
     with SimulatedBoard(RIG.mechanics, 100, settings={1: 25, 120: 10}) as board:
-        idle, acceleration = wrong(checkup.check_board(board.port, RIG))
+        idle, acceleration = wrong(diagnostics.check_board(board.port, RIG))
     assert ("$1=255" in idle, "$120=2000" in acceleration) == (True, True)
 
 
 def test_a_missing_port_is_shown_beside_those_that_exist(tmp_path, file, monkeypatch):
-    monkeypatch.setattr(checkup, "list_ports", lambda: [Port("/dev/ttyACM7", "Arduino Uno")])
+    monkeypatch.setattr(diagnostics, "list_ports", lambda: [Port("/dev/ttyACM7", "Arduino Uno")])
     for port in (None, str(tmp_path / "gone"), str(file)):
-        [problem] = wrong(checkup.check_port(port))
+        [problem] = wrong(diagnostics.check_port(port))
         assert "/dev/ttyACM7 (Arduino Uno)" in problem
 
 
 def test_a_program_that_has_the_port_open_without_a_lock_is_named(terminal, tmp_path):
-    assert wrong(checkup.check_port(terminal)) == []
+    assert wrong(diagnostics.check_port(terminal)) == []
     (program := tmp_path / "ModemManager").symlink_to(shutil.which("sleep"))
     descriptor = os.open(terminal, os.O_RDWR | os.O_NOCTTY)
     with subprocess.Popen([program, "60"], stdin=descriptor) as process:
         try:
-            [problem] = wrong(checkup.check_port(terminal))
+            [problem] = wrong(diagnostics.check_port(terminal))
         finally:
             process.kill()
             os.close(descriptor)
@@ -96,22 +96,22 @@ def test_a_program_that_has_the_port_open_without_a_lock_is_named(terminal, tmp_
 
 
 def test_another_users_service_is_found_by_its_lock(bench, monkeypatch):
-    monkeypatch.setattr(occupants, "_open_devices", lambda _: {})
-    assert [process.pid for process in occupants.occupants(Path(bench.board.port))] == [os.getpid()]
+    monkeypatch.setattr(port_users, "_open_devices", lambda _: {})
+    assert [process.pid for process in port_users.port_users(Path(bench.board.port))] == [os.getpid()]
 
 
 def test_a_user_without_permission_is_told_which_group_to_join(terminal, file, monkeypatch):
     # Root, who runs these tests in CI, is denied nothing.
     monkeypatch.setattr(os, "access", lambda *_: False)
-    monkeypatch.setattr(checkup.grp, "getgrgid", lambda _: SimpleNamespace(gr_name="dialout", gr_mem=[]))
+    monkeypatch.setattr(diagnostics.grp, "getgrgid", lambda _: SimpleNamespace(gr_name="dialout", gr_mem=[]))
     Path(terminal).chmod(0o660)
-    assert "usermod -aG dialout" in wrong(checkup.check_port(terminal))[0]
-    assert "cannot save" in wrong(checkup.check_rig_permissions(file, RIG))[0]
-    assert "cannot keep the ledger" in wrong(checkup.check_state(file.parent / "state"))[0]
+    assert "usermod -aG dialout" in wrong(diagnostics.check_port(terminal))[0]
+    assert "cannot save" in wrong(diagnostics.check_rig_permissions(file, RIG))[0]
+    assert "cannot keep the ledger" in wrong(diagnostics.check_state(file.parent / "state"))[0]
 
 
 @pytest.mark.parametrize(("mode", "problems"), [(0o640, 0), (0o644, 1), (0o646, 2)])
 def test_tokens_must_be_kept_from_other_users(file, mode, problems):
     file.chmod(mode)
     rig = rig_with('[access]\noperator_token = "an-operator-token-for-tests"')
-    assert len(wrong(checkup.check_rig_permissions(file, rig))) == problems
+    assert len(wrong(diagnostics.check_rig_permissions(file, rig))) == problems

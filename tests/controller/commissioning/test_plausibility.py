@@ -31,9 +31,9 @@ def doubts(draft):
 
 def by_eye(name, seed):
     """A tray that lies up to 3 degrees askew, with each corner up to 1 mm off in X and in Y."""
-    chance = Random(seed)
-    corners = lying(NEW.trays[name], chance.uniform(-3, 3), AWAY)
-    return {key: point + complex(chance.uniform(-1, 1), chance.uniform(-1, 1)) for key, point in corners.items()}
+    rng = Random(seed)
+    corners = lying(NEW.trays[name], rng.uniform(-3, 3), AWAY)
+    return {key: point + complex(rng.uniform(-1, 1), rng.uniform(-1, 1)) for key, point in corners.items()}
 
 
 def test_the_reference_rig_is_plausible():

@@ -93,15 +93,15 @@ def test_a_new_shape_makes_a_taught_type_untaught():
 
 
 def test_whatever_is_drafted_the_file_and_the_service_get_the_same_rig():
-    text, chance, valid = LAYOUTS["scattered"], Random(1), 0
+    text, rng, valid = LAYOUTS["scattered"], Random(1), 0
     for _ in range(30):
         draft = Draft(parse_rig(text, "rig.toml"))
         for _ in range(3):
-            name, role, corner = chance.choice([*draft.trays]), chance.choice([*Role]), chance.choice(CORNERS)
+            name, role, corner = rng.choice([*draft.trays]), rng.choice([*Role]), rng.choice(CORNERS)
             x_mm, y_mm = draft.tray(name).corners[role, corner]
-            draft = chance.choice([
-                draft.with_corner(name, role, corner, Point(x_mm + chance.choice([0, 0.025, -300]), y_mm)),
-                draft.with_type(chance.choice([name, "a.b", "苗"]), chance.randint(1, 12), chance.randint(1, 6)),
+            draft = rng.choice([
+                draft.with_corner(name, role, corner, Point(x_mm + rng.choice([0, 0.025, -300]), y_mm)),
+                draft.with_type(rng.choice([name, "a.b", "苗"]), rng.randint(1, 12), rng.randint(1, 6)),
                 draft.without_type(name) if len(draft.trays) > 1 else draft,
             ])  # fmt: skip
         findings(draft)

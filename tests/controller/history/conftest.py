@@ -13,4 +13,4 @@ def ledger(tmp_path):
 
 @pytest.fixture
 def history(ledger):
-    return ledger.history
+    return ledger.archive

@@ -36,7 +36,7 @@ def test_batches_lose_and_repeat_no_row_even_among_equal_times(history, monkeypa
 def test_a_tray_id_cannot_carry_a_formula(ledger):
     ledger.submit("=cmd|' x'!A1", Role.TARGET, tray_of(3))
     ledger.cancel("=cmd|' x'!A1")
-    [row] = csv.DictReader(io.StringIO(exported(ledger.history, Table.TRAYS).decode("utf-8-sig")))
+    [row] = csv.DictReader(io.StringIO(exported(ledger.archive, Table.TRAYS).decode("utf-8-sig")))
     assert (row["id"], row["holes_before"], row["started_at"], row["tray_type"]) == ("'=cmd|' x'!A1", "3", "", "50")
 
 

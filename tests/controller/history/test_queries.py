@@ -5,12 +5,12 @@ from types import SimpleNamespace
 import httpx
 import pytest
 
+from controller.choices import State
 from controller.errors import BadInput
-from controller.history import Period, Table, csv_of, faults_in, report_on, story_of, trays_in
+from controller.history import Period, Table, csv_of, details_of, faults_in, report_on, trays_in
 from controller.history.totals import ACTIVITY_IN
 from controller.trays import Cell, Grade
-from controller.words import State
-from tests.controller.panel.desk import Site
+from tests.controller.panel.browser import Site
 
 SIX = datetime(2026, 3, 1, 6, tzinfo=UTC)
 TWO_HOURS = Period(SIX, SIX + timedelta(hours=2))
@@ -50,9 +50,9 @@ def test_totals_and_stories_agree_with_what_happened_on_the_bed(bench):
     bench.recover()
     bench.do("start", until="idle")
     bench.service.correct("s", Cell(9, 0), Grade.UNKNOWN)
-    history = bench.service.ledger.history
+    history = bench.service.ledger.archive
 
-    report, target, supply = report_on(history, around_now(), 3), story_of(history, "t"), story_of(history, "s")
+    report, target, supply = report_on(history, around_now(), 3), details_of(history, "t"), details_of(history, "s")
 
     assert (report.trays, report.planted, report.lost) == (1, 4, 1)
     assert (target.holes_before, target.holes_after, target.moved) == (4, 0, 4)
@@ -74,7 +74,7 @@ def test_pages_run_from_the_newest_and_a_period_leaves_out_its_end(history):
 
 def test_no_query_reads_a_whole_table_or_sorts_one(bench):
     bench.ready().do("start", until="idle")
-    read, plans = bench.service.ledger.history.read, set()
+    read, plans = bench.service.ledger.archive.read, set()
 
     def explained(sql, values):
         plans.update(row["detail"] for row in read(f"EXPLAIN QUERY PLAN {sql}", values))
@@ -85,7 +85,7 @@ def test_no_query_reads_a_whole_table_or_sorts_one(bench):
     trays_in(history, period, 50, 0)
     faults_in(history, period, 50, 0)
     for tray_id in "st":
-        story_of(history, tray_id)
+        details_of(history, tray_id)
     for table in Table:
         list(csv_of(history, table, period))
 

@@ -82,7 +82,7 @@ def test_a_migration_keeps_the_data_and_a_failed_one_changes_nothing(ledger, reo
         reopen()
     monkeypatch.setattr(schema, "MIGRATIONS", [*released, "ALTER TABLE trays ADD COLUMN crop TEXT"])
     assert reopen().stock.target == target
-    assert reopen().history.read("SELECT crop FROM trays WHERE id = 't'")[0]["crop"] is None
+    assert reopen().archive.read("SELECT crop FROM trays WHERE id = 't'")[0]["crop"] is None
 
 
 def test_there_is_a_stored_ledger_of_every_version():
@@ -97,4 +97,4 @@ def test_a_ledger_of_every_version_opens_whole(dump, path, reopen):
     target = ledger.stock.target
     assert (target.id, target.moved, target.in_doubt, target.now.holes) == ("t", 1, (Cell(0, 1),), [Cell(1, 0)])
     assert [tray.id for tray in ledger.stock.queue] == ["穴盘"]
-    assert [row["kind"] for row in ledger.history.read("SELECT * FROM faults")] == ["door"]
+    assert [row["kind"] for row in ledger.archive.read("SELECT * FROM faults")] == ["door"]

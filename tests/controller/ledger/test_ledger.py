@@ -99,7 +99,7 @@ def test_a_cell_outside_the_tray_cannot_be_corrected(ledger):
 
 
 def test_a_finished_tray_is_reported_once_and_again_when_corrected(ledger):
-    history = ledger.history
+    history = ledger.archive
     ledger.cancel("t")
     [(report, tray)] = history.unreported("reader", 10)
     history.bookmark("reader", report)
@@ -117,13 +117,13 @@ def test_pruning_forgets_old_trays_but_not_the_bed_or_the_queue(ledger):
     ledger.put_on_bed("t2")
     ledger.put_on_bed("s2")
     ledger.cancel("t2")
-    ledger.history.add_fault(time.time(), "door", "The door is open.")
+    ledger.archive.add_fault(time.time(), "door", "The door is open.")
 
     def kept():
-        return [len(ledger.history.read(f"SELECT * FROM {table}")) for table in ("trays", "transfers", "faults")]
+        return [len(ledger.archive.read(f"SELECT * FROM {table}")) for table in ("trays", "transfers", "faults")]
 
-    ledger.history.prune(before=time.time() - 3600)
+    ledger.archive.prune(before=time.time() - 3600)
     assert kept() == [5, 1, 1]
-    ledger.history.prune(before=time.time() + 1)
+    ledger.archive.prune(before=time.time() + 1)
     assert kept() == [3, 0, 0]
     assert [ledger.tray(tray_id).state for tray_id in ("t2", "s2", "waiting")] == ["cancelled", "active", "queued"]

@@ -2,9 +2,9 @@ import math
 
 import pytest
 
+from controller.choices import Command
 from controller.errors import NotNow
 from controller.trays import Cell, Grade, Role
-from controller.words import Command
 from tests.bench import rig_with
 from tests.nursery import tray_of
 
@@ -77,7 +77,7 @@ def test_the_rig_parks_for_a_new_supply_in_the_middle_of_a_tray(bench):
     bench.check()
 
 
-def test_start_never_vouches_for_a_second_supply_even_after_a_restart(bench):
+def test_start_never_confirms_a_second_supply_even_after_a_restart(bench):
     bench.ready(holes=2, seedlings=2).do("start", until="idle")
     bench.submit("t2", Role.TARGET, tray_of(2, seed=7))
     bench.submit("s2", Role.SUPPLY, tray_of(2, seed=8), on_bed=False)

@@ -171,7 +171,7 @@ def test_a_reset_without_a_board_does_not_lie_in_wait_for_one(bench):
 def test_a_service_closed_while_held_leaves_the_seedling_in_the_gripper(bench):
     bench.ready().at_gripper(PICK, lambda: bench.do("hold"))
     bench.do("start", until="held")
-    bench.service.machine.wind_down(brake=False)
+    bench.service.machine.begin_shutdown(brake=False)
     with pytest.raises(NotNow, match="shutting down"):
         bench.do("unhold")
     before = bench.nursery.stretches

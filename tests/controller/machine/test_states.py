@@ -2,9 +2,9 @@ from itertools import product
 
 import pytest
 
+from controller.choices import Command, State
 from controller.machine.notices import Cause, Notice, fault_notice
 from controller.machine.states import Mode, Signal, after_command, row_for, wrong_state
-from controller.words import Command, State
 
 ALLOWED = {
     "stopped": {"reset": "resetting"},

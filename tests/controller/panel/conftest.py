@@ -4,7 +4,7 @@ from contextlib import ExitStack
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from tests.controller.panel.desk import CHROMIUM, Panel, Site
+from tests.controller.panel.browser import CHROMIUM, Panel, Site
 
 PATIENCE_MS = 60_000  # it only ever ends a test that has already failed
 

@@ -15,7 +15,7 @@ def zone_where_it_is_late_morning():
 def test_the_history_shows_a_shift_and_where_a_seedling_came_from_and_saves_it(bench, open_panel):
     bench.ready(holes=4).do("start", until="idle")
     bench.do("abort")
-    history = bench.service.ledger.history
+    history = bench.service.ledger.archive
     wait_for(lambda: history.read("SELECT * FROM faults"))
     last = history.read("SELECT * FROM transfers ORDER BY number")[-1]
     zone, offset = zone_where_it_is_late_morning()
@@ -31,11 +31,11 @@ def test_the_history_shows_a_shift_and_where_a_seedling_came_from_and_saves_it(b
     expect(panel[".list"]).to_have_text("Nothing on record.")
 
     panel.touch("Later", "Trays", "4 planted")
-    panel[f'.story [data-cell="{last["place"]}"][data-mark="planted"]'].tap()
-    expect(panel['.story [aria-pressed="true"]']).to_contain_text(f"{last['place']}from {last['pick']} of s")
+    panel[f'.details [data-cell="{last["place"]}"][data-mark="planted"]'].tap()
+    expect(panel['.details [aria-pressed="true"]']).to_contain_text(f"{last['place']}from {last['pick']} of s")
     panel.touch("Close", "Find a tray")
     panel.page.keyboard.type("s\n")
-    expect(panel[".story .line"].last).to_contain_text(f"{last['pick']}to {last['place']} of t")
+    expect(panel[".details .line"].last).to_contain_text(f"{last['pick']}to {last['place']} of t")
 
     panel.touch("Close", "Export")
     with panel.page.expect_download() as download:

@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 from controller.trays import Cell, Grade, Role
 from drivers.simulator import Mishap
 from tests.bench import rig_with
-from tests.controller.panel.desk import PHONE
+from tests.controller.panel.browser import PHONE
 from tests.nursery import csv_of, tray_of
 from tests.waiting import wait_for
 
@@ -135,7 +135,7 @@ def test_a_restart_of_the_service_is_unmistakable_and_the_panel_comes_back_by_it
     expect(panel["#lamp"]).to_have_text("Held")
 
     panel.site.close()
-    expect(panel["#veil"]).to_contain_text("No connection")
+    expect(panel["#cover"]).to_contain_text("No connection")
     expect(panel.button("Stop")).to_have_count(0)
     panel.touch("Hold")
     expect(panel["#toast"]).to_contain_text("use the emergency stop")
@@ -148,12 +148,12 @@ def test_a_restart_of_the_service_is_unmistakable_and_the_panel_comes_back_by_it
 
 def test_a_feed_that_falls_silent_counts_as_lost_and_abort_is_still_sent(bench, open_panel):
     panel = open_panel(bench)
-    scene = panel.page.request.get(f"{panel.site.url}/api/v1/live").text()
-    last_words = [scene]
+    live_view = panel.page.request.get(f"{panel.site.url}/api/v1/live").text()
+    last_words = [live_view]
     panel.page.route_web_socket("**/live", lambda socket: last_words and socket.send(last_words.pop()))
     panel.page.reload()
 
-    expect(panel["#veil"]).to_contain_text("No connection")
+    expect(panel["#cover"]).to_contain_text("No connection")
     expect(panel[".notice h1"]).to_have_text("Stopped")
     panel.touch("Abort")
     bench.until("aborted")
@@ -264,7 +264,7 @@ def test_the_token_is_asked_for_once_and_never_put_in_an_address(make_bench, ope
         panel.touch("Unlock")
 
     offer("a wrong 令牌")
-    expect(panel["#veil"]).to_contain_text("That is not this rig's token.")
+    expect(panel["#cover"]).to_contain_text("That is not this rig's token.")
     offer("the-camera-only-looks")
     panel.touch("Reset")
     expect(panel["#toast"]).to_contain_text("This needs the operator token.")

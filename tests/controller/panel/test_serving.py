@@ -8,10 +8,10 @@ import pytest
 from websockets.exceptions import InvalidStatus
 from websockets.sync.client import connect
 
-from controller.http.live import Feed
+from controller.http.live_routes import Feed
 from controller.trays import Role
 from tests.bench import rig_with
-from tests.controller.panel.desk import Site
+from tests.controller.panel.browser import Site
 from tests.nursery import tray_of
 
 TOKEN = "0123456789abcdef"
@@ -56,9 +56,9 @@ def test_the_feed_sends_all_then_only_changes_and_a_heartbeat(bench):
 def test_a_finished_tray_is_still_drawn_with_how_it_was_graded(bench):
     bench.ready(holes=4).do("start", until="idle")
     with Site(bench) as site:
-        scene = get(site, "/api/v1/live").json()
-    drawn = scene["drawn_target"]
-    assert (scene["target"], drawn["state"], drawn["grades"]) == (None, "done", ["ggggg"] * 10)
+        live_view = get(site, "/api/v1/live").json()
+    drawn = live_view["drawn_target"]
+    assert (live_view["target"], drawn["state"], drawn["grades"]) == (None, "done", ["ggggg"] * 10)
     assert "".join(drawn["as_graded"]).count("g") == 46
     assert drawn["placement"] == {"a1_mm": [-302, -57], "next_column_mm": [56, 0], "next_row_mm": [0, -54]}
 

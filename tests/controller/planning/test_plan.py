@@ -2,10 +2,10 @@ from xml.etree import ElementTree
 
 import pytest
 
+from controller.choices import Objective, Planner
 from controller.planning import Choreography, plan_tray
 from controller.planning.drawing import draw_plan
 from controller.trays import Role
-from controller.words import Objective, Planner
 from drivers.faults import UnsafeProgram
 from drivers.motion import Lower, Point, Position, Raise, Travel
 from tests.bench import rig_with

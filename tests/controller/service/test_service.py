@@ -1,12 +1,12 @@
 from contextlib import closing
 
+from controller.choices import State
 from controller.machine.events import Entered, Faulted
 from controller.machine.notices import Cause, Notice
 from controller.machine.states import Mode
-from controller.service.chronicle import Chronicle
 from controller.service.demo import Demo
+from controller.service.recorder import Recorder
 from controller.trays import Role
-from controller.words import State
 from tests.nursery import tray_of
 from tests.waiting import wait_for
 
@@ -14,7 +14,7 @@ DAY_S = 86_400
 
 
 def rows(bench, sql):
-    return [tuple(row) for row in bench.service.ledger.history.read(sql)]
+    return [tuple(row) for row in bench.service.ledger.archive.read(sql)]
 
 
 def test_a_dry_run_never_sees_or_touches_productions_ledger(bench):
@@ -29,22 +29,22 @@ def test_a_dry_run_never_sees_or_touches_productions_ledger(bench):
 
 
 def test_history_holds_faults_and_spells_but_not_a_jump_of_the_clock(bench):
-    chronicle = Chronicle(bench.service.ledger.history, keep_days=None)
-    chronicle.note(100, Entered(Mode(State.HELD, Notice.of(Cause.SUPPLY_CHANGE))))
-    chronicle.note(110, Faulted("door", "The door is open."))
-    chronicle.note(112, Entered(Mode(State.IDLE, Notice.of(Cause.READY))))
-    chronicle.note(112 + DAY_S, None)
+    recorder = Recorder(bench.service.ledger.archive, keep_days=None)
+    recorder.note(100, Entered(Mode(State.HELD, Notice.of(Cause.SUPPLY_CHANGE))))
+    recorder.note(110, Faulted("door", "The door is open."))
+    recorder.note(112, Entered(Mode(State.IDLE, Notice.of(Cause.READY))))
+    recorder.note(112 + DAY_S, None)
     assert rows(bench, "SELECT * FROM spells WHERE at < 1e6") == [(100, 12, "held", "supply_change")]
     assert rows(bench, "SELECT * FROM faults") == [(110, "door", "The door is open.")]
 
 
 def test_history_is_pruned_only_if_the_rig_file_says_so(bench):
-    history = bench.service.ledger.history
+    history = bench.service.ledger.archive
     history.add_fault(0, "door", "The door is open.")
-    Chronicle(history, keep_days=None).note(10 * DAY_S, None)
-    Chronicle(history, keep_days=11).note(10 * DAY_S, None)
+    Recorder(history, keep_days=None).note(10 * DAY_S, None)
+    Recorder(history, keep_days=11).note(10 * DAY_S, None)
     assert len(rows(bench, "SELECT * FROM faults")) == 1
-    Chronicle(history, keep_days=9).note(10 * DAY_S, None)
+    Recorder(history, keep_days=9).note(10 * DAY_S, None)
     assert rows(bench, "SELECT * FROM faults") == []
 
 

@@ -10,7 +10,7 @@ import pytest
 from controller.errors import StorageFailure
 from controller.ledger import ledger
 from controller.maps import LARGEST_MAP_BYTES
-from controller.transports.folder import watcher, wholeness
+from controller.transports.folder import completeness, watcher
 from controller.transports.folder.watcher import PATIENCES_IN_LINE, Watcher
 from tests.bench import rig_with
 from tests.controller.transports.site import queued
@@ -138,8 +138,8 @@ class TestWholeness:
         (tmp_path / "mounts").write_text(
             f"9 1 {os.major(device)}:{os.minor(device)} / /mnt rw shared:1 - nfs4 a:/ rw\n"
         )
-        monkeypatch.setattr(wholeness, "MOUNTS", tmp_path / "mounts")
-        monkeypatch.setattr(wholeness.fcntl, "fcntl", refuse(errno.EAGAIN))
+        monkeypatch.setattr(completeness, "MOUNTS", tmp_path / "mounts")
+        monkeypatch.setattr(completeness.fcntl, "fcntl", refuse(errno.EAGAIN))
         assert inbox.wait() == ["t"]
 
     @pytest.mark.parametrize("form", ["grid", "list", "json"])
@@ -174,7 +174,7 @@ class TestWholeness:
         assert inbox.wait(1) == ["t"]
         assert len(inbox.bench.service.tray("t").now.holes) == 3
 
-    def test_a_marker_is_waited_for_however_long_and_vouches_for_one_file(self, make_inbox):
+    def test_a_marker_is_waited_for_however_long_and_covers_one_file(self, make_inbox):
         inbox = make_inbox('marker = ".done"')
         inbox.put("target/t.csv.done", b"", written_s=1000)
         inbox.put("target/t.csv", written_s=2000)

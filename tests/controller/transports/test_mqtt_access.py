@@ -12,7 +12,7 @@ TLS = 'tls = true\nca_file = "broker.pem"\ncert_file = "rig.pem"\nkey_file = "ri
 
 
 def certify(folder, name, address="127.0.0.1"):
-    """A certificate that vouches for itself."""
+    """A self-signed certificate."""
     request = "openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -days 2"
     request += f" -subj /CN={name} -addext subjectAltName=IP:{address} -keyout {name}.key -out {name}.pem"
     subprocess.run(request.split(), cwd=folder, check=True, capture_output=True)

@@ -22,7 +22,7 @@ def test_a_finished_tray_goes_out_once_and_again_when_it_is_corrected(site):
     [first] = site.peer.hear("finished/target")
     assert (first["id"], first["state"], first["moved"]) == ("t", "done", 2)
     assert list(first["cells"].values()) == ["good"] * 50
-    wait_for(lambda: not site.bench.service.ledger.history.unreported("mqtt", 1))
+    wait_for(lambda: not site.bench.service.ledger.archive.unreported("mqtt", 1))
     site.restart()
     site.bench.service.correct("t", Cell.parse("A1"), Grade.WEAK)
     _, second = site.peer.hear("finished/target", 2)

@@ -1,9 +1,9 @@
 import pytest
 
-from tests.drivers.grbl.desk import Desk
+from tests.drivers.grbl.harness import Harness
 
 
 @pytest.fixture
-def desk():
+def harness():
     """Connected and homed."""
-    return Desk().ready()
+    return Harness().ready()

@@ -18,7 +18,7 @@ from drivers.grbl import GrblBoard
 from drivers.grbl.link import Link
 from drivers.motion import Grip, Lower, Point, Travel
 from drivers.simulator import Mishap, SimulatedBoard
-from tests.drivers.grbl.desk import HOME, MECHANICS, PICK, TO_PICK
+from tests.drivers.grbl.harness import HOME, MECHANICS, PICK, TO_PICK
 from tests.waiting import wait_for
 
 CRAWL = Travel(Point(-600, -2), speed_mm_s=0.05)  # minutes, even at the simulator's speed

@@ -5,193 +5,193 @@ import pytest
 from drivers.faults import DoorOpened, Halted
 from drivers.motion import Grip, Raise, Travel
 from drivers.simulator import Flavour, Mishap
-from tests.drivers.grbl.desk import FAR, HOME, PICK, TO_PICK, Desk
+from tests.drivers.grbl.harness import FAR, HOME, PICK, TO_PICK, Harness
 
 
-def under_way(desk):
-    desk.driver.send([FAR])
-    job = desk.driver.confirm()
-    desk.wait(0.6)
+def under_way(harness):
+    harness.driver.send([FAR])
+    job = harness.driver.confirm()
+    harness.wait(0.6)
     return job
 
 
-def test_a_hold_is_written_at_once_and_outlasts_every_time_out(desk):
-    job = under_way(desk)
-    desk.driver.hold()
-    assert b"!" in desk.driver.outgoing
-    assert (desk.status.holding, desk.status.held) == (True, False)
-    desk.until(lambda: desk.status.held)
-    assert desk.status.position == pytest.approx(desk.head.position, abs=0.03)
-    desk.wait(30)
+def test_a_hold_is_written_at_once_and_outlasts_every_time_out(harness):
+    job = under_way(harness)
+    harness.driver.hold()
+    assert b"!" in harness.driver.outgoing
+    assert (harness.status.holding, harness.status.held) == (True, False)
+    harness.until(lambda: harness.status.held)
+    assert harness.status.position == pytest.approx(harness.gantry.position, abs=0.03)
+    harness.wait(30)
     assert job.outcome is None
-    desk.driver.resume()
-    assert desk.finish(job).position.point == FAR.to
+    harness.driver.resume()
+    assert harness.finish(job).position.point == FAR.to
 
 
-def test_while_held_steps_only_queue_and_confirm_waits(desk):
-    desk.driver.hold()
-    early = desk.driver.confirm()
-    desk.driver.send(TO_PICK)
-    desk.wait(5)
-    assert (desk.lines, early.outcome, desk.status.held) == ([], None, True)
-    desk.driver.resume()
-    assert desk.do().position == PICK
+def test_while_held_steps_only_queue_and_confirm_waits(harness):
+    harness.driver.hold()
+    early = harness.driver.confirm()
+    harness.driver.send(TO_PICK)
+    harness.wait(5)
+    assert (harness.lines, early.outcome, harness.status.held) == ([], None, True)
+    harness.driver.resume()
+    assert harness.do().position == PICK
 
 
 def test_a_hold_before_homing_holds_homing_back():
-    desk = Desk().connect()
-    desk.driver.hold()
-    job = desk.driver.home()
-    desk.wait(5)
-    assert desk.status.held
-    assert not desk.path
-    desk.driver.resume()
-    assert desk.finish(job).homed
+    harness = Harness().connect()
+    harness.driver.hold()
+    job = harness.driver.home()
+    harness.wait(5)
+    assert harness.status.held
+    assert not harness.path
+    harness.driver.resume()
+    assert harness.finish(job).homed
 
 
 def test_a_hold_during_homing_takes_effect_when_homing_ends():
-    desk = Desk().connect()
-    job = desk.driver.home()
-    desk.wait(0.5)
-    desk.driver.hold()
-    desk.wait(0.5)
-    assert not desk.status.held
-    desk.until(lambda: desk.status.held)
-    assert desk.head.position == HOME
-    desk.driver.resume()
-    assert desk.finish(job).homed
+    harness = Harness().connect()
+    job = harness.driver.home()
+    harness.wait(0.5)
+    harness.driver.hold()
+    harness.wait(0.5)
+    assert not harness.status.held
+    harness.until(lambda: harness.status.held)
+    assert harness.gantry.position == HOME
+    harness.driver.resume()
+    assert harness.finish(job).homed
 
 
-def test_a_resume_while_braking_is_not_lost(desk):
-    job = under_way(desk)
-    desk.driver.hold()
-    desk.wait(0.05)
-    desk.driver.resume()
-    assert not desk.finish(job).holding
+def test_a_resume_while_braking_is_not_lost(harness):
+    job = under_way(harness)
+    harness.driver.hold()
+    harness.wait(0.05)
+    harness.driver.resume()
+    assert not harness.finish(job).holding
 
 
 @pytest.mark.parametrize("seed", range(9))
 def test_holds_at_any_moment_keep_the_head_still_and_lose_nothing(seed):
-    chance = random.Random(seed)
-    desk = Desk(flavour=list(Flavour)[seed % 3]).ready()
+    rng = random.Random(seed)
+    harness = Harness(flavour=list(Flavour)[seed % 3]).ready()
     at_s, checks = 0, []
 
     def resume():
-        if desk.status.held:
-            place = desk.head.position
-            desk.machine.advance(desk.now_s + 0.2)
-            desk.now_s += 0.2
-            checks.append(desk.head.position == place)
-        desk.driver.resume()
+        if harness.status.held:
+            place = harness.gantry.position
+            harness.machine.advance(harness.now_s + 0.2)
+            harness.now_s += 0.2
+            checks.append(harness.gantry.position == place)
+        harness.driver.resume()
 
     for _ in range(25):
-        at_s += chance.choice([0, 0.003, 0.01, chance.uniform(0, 0.9)])
-        desk.after(at_s, desk.driver.hold)
-        at_s += chance.choice([0, 0.003, 0.01, 0.1, 0.5])
-        desk.after(at_s, resume)
-        at_s += 0.21 * chance.randrange(2)
-    desk.transfer()
+        at_s += rng.choice([0, 0.003, 0.01, rng.uniform(0, 0.9)])
+        harness.after(at_s, harness.driver.hold)
+        at_s += rng.choice([0, 0.003, 0.01, 0.1, 0.5])
+        harness.after(at_s, resume)
+        at_s += 0.21 * rng.randrange(2)
+    harness.transfer()
     assert set(checks) == {True}
-    assert len(desk.gripper) == 2
+    assert len(harness.gripper) == 2
 
 
-def test_the_boards_own_button_holds_until_we_resume(desk):
-    job = under_way(desk)
-    desk.machine.inject(Mishap.HOLD_BUTTON)
-    desk.wait(10)
-    assert (desk.status.holding, desk.status.held, job.outcome) == (True, True, None)
-    desk.driver.resume()
-    desk.finish(job)
+def test_the_boards_own_button_holds_until_we_resume(harness):
+    job = under_way(harness)
+    harness.machine.inject(Mishap.HOLD_BUTTON)
+    harness.wait(10)
+    assert (harness.status.holding, harness.status.held, job.outcome) == (True, True, None)
+    harness.driver.resume()
+    harness.finish(job)
 
 
-def test_the_boards_start_button_does_not_end_our_hold(desk):
-    job = under_way(desk)
-    desk.driver.hold()
-    desk.until(lambda: desk.status.held)
-    held_at = desk.head.position
-    desk.machine.inject(Mishap.CYCLE_START)
-    desk.wait(3)
-    assert desk.status.held
+def test_the_boards_start_button_does_not_end_our_hold(harness):
+    job = under_way(harness)
+    harness.driver.hold()
+    harness.until(lambda: harness.status.held)
+    held_at = harness.gantry.position
+    harness.machine.inject(Mishap.CYCLE_START)
+    harness.wait(3)
+    assert harness.status.held
     assert job.outcome is None
-    assert 0 < held_at.x_mm - desk.head.position.x_mm < 10
+    assert 0 < held_at.x_mm - harness.gantry.position.x_mm < 10
 
 
-def test_a_hold_that_the_link_loses_is_sent_again(desk):
-    under_way(desk)
-    desk.driver.hold()
-    desk.driver.outgoing.remove(ord("!"))
-    desk.until(lambda: desk.status.held, within_s=0.5)
-    assert desk.head.position.point != FAR.to
+def test_a_hold_that_the_link_loses_is_sent_again(harness):
+    under_way(harness)
+    harness.driver.hold()
+    harness.driver.outgoing.remove(ord("!"))
+    harness.until(lambda: harness.status.held, within_s=0.5)
+    assert harness.gantry.position.point != FAR.to
 
 
-def test_a_door_opened_in_a_hold_is_never_resumed(desk):
-    job = under_way(desk)
-    desk.driver.hold()
-    desk.until(lambda: desk.status.held)
-    desk.tamper = lambda reply: b"" if b"Check Door" in reply else reply
-    desk.machine.inject(Mishap.DOOR_OPENS)
-    desk.machine.inject(Mishap.DOOR_SHUTS)
-    desk.driver.resume()
+def test_a_door_opened_in_a_hold_is_never_resumed(harness):
+    job = under_way(harness)
+    harness.driver.hold()
+    harness.until(lambda: harness.status.held)
+    harness.tamper = lambda reply: b"" if b"Check Door" in reply else reply
+    harness.machine.inject(Mishap.DOOR_OPENS)
+    harness.machine.inject(Mishap.DOOR_SHUTS)
+    harness.driver.resume()
     with pytest.raises(DoorOpened):
-        desk.finish(job)
-    assert b"~" not in desk.sent
+        harness.finish(job)
+    assert b"~" not in harness.sent
 
 
 @pytest.mark.parametrize("flavour", Flavour)
 @pytest.mark.parametrize("held", [False, True])
 @pytest.mark.parametrize("delay_s", [0, 0.004, 0.3, 0.9, 1.3])
 def test_cancel_drops_the_queue_and_keeps_the_position(flavour, held, delay_s):
-    desk = Desk(flavour=flavour).ready()
-    desk.driver.send([*TO_PICK, Grip(), Raise(-60), FAR])
-    job = desk.driver.confirm()
-    desk.wait(delay_s)
+    harness = Harness(flavour=flavour).ready()
+    harness.driver.send([*TO_PICK, Grip(), Raise(-60), FAR])
+    job = harness.driver.confirm()
+    harness.wait(delay_s)
     if held:
-        desk.driver.hold()
-        desk.wait(0.4)
-    desk.driver.cancel()
+        harness.driver.hold()
+        harness.wait(0.4)
+    harness.driver.cancel()
     with pytest.raises(Halted):
-        desk.finish(job)
-    assert desk.stays_put()
-    assert (desk.status.homed, desk.status.holding, desk.status.fault) == (True, False, None)
+        harness.finish(job)
+    assert harness.stays_put()
+    assert (harness.status.homed, harness.status.holding, harness.status.fault) == (True, False, None)
     with pytest.raises(Halted):
-        desk.driver.send([Raise(-2)])
-    desk.driver.allow_motion()
-    desk.do(Raise(-2), Travel(PICK.point))
-    assert desk.head.position == pytest.approx((*PICK.point, -2), abs=0.03)
+        harness.driver.send([Raise(-2)])
+    harness.driver.allow_motion()
+    harness.do(Raise(-2), Travel(PICK.point))
+    assert harness.gantry.position == pytest.approx((*PICK.point, -2), abs=0.03)
 
 
-def test_cancel_at_rest_keeps_the_seedling(desk):
-    desk.do(*TO_PICK, Grip())
-    desk.driver.hold()
-    desk.driver.send([Raise(-60), FAR])
-    desk.driver.cancel()
-    desk.driver.allow_motion()
-    assert desk.do(Raise(-50)).position == (*PICK.point, -50)
-    assert desk.head.closed
+def test_cancel_at_rest_keeps_the_seedling(harness):
+    harness.do(*TO_PICK, Grip())
+    harness.driver.hold()
+    harness.driver.send([Raise(-60), FAR])
+    harness.driver.cancel()
+    harness.driver.allow_motion()
+    assert harness.do(Raise(-50)).position == (*PICK.point, -50)
+    assert harness.gantry.closed
 
 
 @pytest.mark.parametrize("flavour", Flavour)
 def test_cancel_cuts_homing_short_and_homing_can_start_again(flavour):
-    desk = Desk(flavour=flavour).connect()
-    job = desk.driver.home()
-    desk.wait(0.4)
-    desk.driver.cancel()
+    harness = Harness(flavour=flavour).connect()
+    job = harness.driver.home()
+    harness.wait(0.4)
+    harness.driver.cancel()
     with pytest.raises(Halted):
-        desk.finish(job)
-    assert (desk.status.homed, desk.status.fault) == (False, None)
-    desk.driver.allow_motion()
-    assert desk.finish(desk.driver.home()).position == HOME
+        harness.finish(job)
+    assert (harness.status.homed, harness.status.fault) == (False, None)
+    harness.driver.allow_motion()
+    assert harness.finish(harness.driver.home()).position == HOME
 
 
 @pytest.mark.parametrize("pause_s", [0, 0.1, 2])
-def test_halt_stops_dead_is_no_fault_and_bars_motion_through_connect(desk, pause_s):
-    job = under_way(desk)
-    desk.driver.hold()
-    desk.driver.halt()
+def test_halt_stops_dead_is_no_fault_and_bars_motion_through_connect(harness, pause_s):
+    job = under_way(harness)
+    harness.driver.hold()
+    harness.driver.halt()
     assert isinstance(job.outcome, Halted)
-    desk.wait(pause_s)
-    assert (desk.status.homed, desk.status.holding, desk.status.fault) == (False, False, None)
-    desk.connect()
+    harness.wait(pause_s)
+    assert (harness.status.homed, harness.status.holding, harness.status.fault) == (False, False, None)
+    harness.connect()
     with pytest.raises(Halted):
-        desk.driver.home()
-    desk.ready().transfer()
+        harness.driver.home()
+    harness.ready().transfer()

@@ -6,100 +6,100 @@ from drivers.faults import NotReady, UnsafeProgram
 from drivers.mechanics import Gripper
 from drivers.motion import Grip, Lower, Point, Position, Raise, Release, Travel
 from drivers.simulator import Flavour
-from tests.drivers.grbl.desk import FAR, HOME, MECHANICS, PICK, TO_PICK, TO_PLACE, Desk
+from tests.drivers.grbl.harness import FAR, HOME, MECHANICS, PICK, TO_PICK, TO_PLACE, Harness
 
 
 @pytest.mark.parametrize("flavour", Flavour)
 @pytest.mark.parametrize("gripper", [("M8", "M9"), ("M9", "M8"), ("M3 S1000", "M5")])
 def test_a_seedling_is_carried_with_any_firmware_and_any_output(flavour, gripper):
-    desk = Desk(replace(MECHANICS, gripper=Gripper(*gripper, 0.2, 0.15)), flavour).ready()
-    desk.do(Release())
-    desk.transfer()
-    assert not desk.dragged()
+    harness = Harness(replace(MECHANICS, gripper=Gripper(*gripper, 0.2, 0.15)), flavour).ready()
+    harness.do(Release())
+    harness.transfer()
+    assert not harness.dragged()
 
 
-def test_a_grip_at_rest_costs_two_lines_and_one_report(desk):
-    desk.do(*TO_PICK)
-    desk.sent = b""
-    desk.do(Grip())
-    assert desk.lines == ["M8", "G4 P0.200"]
-    assert desk.sent.count(b"?") <= 2, "one to confirm, and one regular poll in the dwell"
+def test_a_grip_at_rest_costs_two_lines_and_one_report(harness):
+    harness.do(*TO_PICK)
+    harness.sent = b""
+    harness.do(Grip())
+    assert harness.lines == ["M8", "G4 P0.200"]
+    assert harness.sent.count(b"?") <= 2, "one to confirm, and one regular poll in the dwell"
 
 
-def test_arrival_is_confirmed_without_waiting_for_a_poll(desk):
+def test_arrival_is_confirmed_without_waiting_for_a_poll(harness):
     for x_mm in range(-100, -200, -13):
-        desk.do(Travel(Point(x_mm, -2)))
-        assert desk.now_s - desk.path[-1].t_s < 0.05  # the desk itself steps by 0.02 s
+        harness.do(Travel(Point(x_mm, -2)))
+        assert harness.now_s - harness.path[-1].t_s < 0.05  # the harness itself steps by 0.02 s
 
 
-def test_an_idle_board_is_polled_five_to_ten_times_a_second(desk):
-    desk.wait(10)
-    assert set(desk.sent) == set(b"?")
-    assert 50 <= len(desk.sent) <= 100
+def test_an_idle_board_is_polled_five_to_ten_times_a_second(harness):
+    harness.wait(10)
+    assert set(harness.sent) == set(b"?")
+    assert 50 <= len(harness.sent) <= 100
 
 
-def test_the_position_is_live_during_a_move(desk):
-    desk.driver.send([FAR])
-    desk.wait(0.8)
-    assert -600 < desk.status.position.x_mm < -100
+def test_the_position_is_live_during_a_move(harness):
+    harness.driver.send([FAR])
+    harness.wait(0.8)
+    assert -600 < harness.status.position.x_mm < -100
 
 
-def test_confirm_reads_the_sensor_afresh(desk):
-    assert not desk.do().sensor
-    desk.head.plug_sensor = lambda: True
-    assert desk.do().sensor
+def test_confirm_reads_the_sensor_afresh(harness):
+    assert not harness.do().sensor
+    harness.gantry.plug_sensor = lambda: True
+    assert harness.do().sensor
 
 
-def test_more_moves_than_the_planner_holds_are_streamed(desk):
-    desk.do(*(Travel(Point(-300 if number % 2 else -10, -2)) for number in range(20)))
-    assert desk.head.position == (-300, -2, -2)
+def test_more_moves_than_the_planner_holds_are_streamed(harness):
+    harness.do(*(Travel(Point(-300 if number % 2 else -10, -2)) for number in range(20)))
+    assert harness.gantry.position == (-300, -2, -2)
 
 
 def test_a_slow_move_and_a_long_dwell_do_not_time_out():
-    desk = Desk(replace(MECHANICS, gripper=Gripper("M8", "M9", 6, 0.15))).ready()
-    desk.do(Lower(-100, speed_mm_s=5), Grip())
-    assert desk.now_s >= desk.gripper[-1].t_s + 6
+    harness = Harness(replace(MECHANICS, gripper=Gripper("M8", "M9", 6, 0.15))).ready()
+    harness.do(Lower(-100, speed_mm_s=5), Grip())
+    assert harness.now_s >= harness.gripper[-1].t_s + 6
 
 
 def test_a_position_between_steps_is_confirmed():
-    desk = Desk(settings={100: 5, 101: 5, 102: 5}).ready()
-    assert desk.do(Travel(Point(-100.09, -33.333))).position == (-100, -33.4, -2)
+    harness = Harness(settings={100: 5, 101: 5, 102: 5}).ready()
+    assert harness.do(Travel(Point(-100.09, -33.333))).position == (-100, -33.4, -2)
 
 
-def test_an_unsafe_program_is_not_sent_at_all(desk):
+def test_an_unsafe_program_is_not_sent_at_all(harness):
     with pytest.raises(UnsafeProgram, match="below the clearance"):
-        desk.driver.send([Lower(-120), FAR])
-    desk.wait(1)
-    assert desk.lines == []
-    desk.do(FAR)
+        harness.driver.send([Lower(-120), FAR])
+    harness.wait(1)
+    assert harness.lines == []
+    harness.do(FAR)
 
 
-def test_the_check_follows_on_from_earlier_steps(desk):
-    desk.driver.send([*TO_PICK, Grip()])
+def test_the_check_follows_on_from_earlier_steps(harness):
+    harness.driver.send([*TO_PICK, Grip()])
     with pytest.raises(UnsafeProgram, match="clearance of -60"):
-        desk.driver.send([Raise(-80), FAR])
-    desk.do(*TO_PLACE)
+        harness.driver.send([Raise(-80), FAR])
+    harness.do(*TO_PLACE)
 
 
 def test_an_unhomed_board_is_never_unlocked_or_moved():
-    desk = Desk().connect()
-    for call in (lambda: desk.driver.send([FAR]), lambda: desk.driver.jog(PICK, 10), desk.driver.confirm):
+    harness = Harness().connect()
+    for call in (lambda: harness.driver.send([FAR]), lambda: harness.driver.jog(PICK, 10), harness.driver.confirm):
         with pytest.raises(NotReady, match="not been homed"):
             call()
-    assert not any(line.startswith(("$X", "G")) for line in desk.lines)
+    assert not any(line.startswith(("$X", "G")) for line in harness.lines)
 
 
-def test_a_jog_may_go_sideways_when_low_and_the_check_follows_it(desk):
-    desk.finish(desk.driver.jog(PICK, 1000))
-    assert desk.head.position == PICK
+def test_a_jog_may_go_sideways_when_low_and_the_check_follows_it(harness):
+    harness.finish(harness.driver.jog(PICK, 1000))
+    assert harness.gantry.position == PICK
     with pytest.raises(UnsafeProgram):
-        desk.driver.send([FAR])
+        harness.driver.send([FAR])
 
 
 @pytest.mark.parametrize(
     ("to", "speed"), [((-701, -2, -2), 9), ((-9, -9, float("nan")), 9), ((-9, -9, -9), 0), ((-9, -9, -9), float("nan"))]
 )
-def test_a_senseless_jog_is_refused(desk, to, speed):
+def test_a_senseless_jog_is_refused(harness, to, speed):
     with pytest.raises(UnsafeProgram):
-        desk.driver.jog(Position(*to), speed)
-    assert desk.do().position == HOME
+        harness.driver.jog(Position(*to), speed)
+    assert harness.do().position == HOME

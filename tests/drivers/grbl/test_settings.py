@@ -8,15 +8,15 @@ from drivers.grbl.settings import BoardSettings
 from drivers.mechanics import Gripper
 from drivers.motion import Point, Travel
 from drivers.simulator import Flavour, Mishap
-from tests.drivers.grbl.desk import HOME, MECHANICS, Desk
+from tests.drivers.grbl.harness import HOME, MECHANICS, Harness
 
 STOCK_WITH_HOMING = {1: 25, 20: 0, 21: 0, 24: 25, 25: 500, 26: 250, 27: 1} | {
     key + axis: value for key, value in {100: 250, 110: 500, 120: 10, 130: 200}.items() for axis in range(3)
 }
 
 
-def differences(desk):
-    return {row.key: row for row in desk.driver.settings if not row.agrees}
+def differences(harness):
+    return {row.key: row for row in harness.driver.settings if not row.agrees}
 
 
 def compared(values, firmware="Grbl 1.1h", mechanics=MECHANICS):
@@ -25,64 +25,64 @@ def compared(values, firmware="Grbl 1.1h", mechanics=MECHANICS):
 
 @pytest.mark.parametrize("flavour", Flavour)
 def test_a_commissioned_board_agrees_with_the_rig(flavour):
-    desk = Desk(flavour=flavour).connect()
-    assert {"$22", "$110", "$122", "$131"} <= {row.key for row in desk.driver.settings}
-    assert not differences(desk)
+    harness = Harness(flavour=flavour).connect()
+    assert {"$22", "$110", "$122", "$131"} <= {row.key for row in harness.driver.settings}
+    assert not differences(harness)
 
 
 def test_stock_grbl_with_homing_on_runs_slowly_and_its_differences_are_listed():
     with capture_logs() as logs:
-        desk = Desk(settings=STOCK_WITH_HOMING).ready()
-    assert [entry["key"] for entry in logs] == list(differences(desk))
-    assert {"$1", "$20", "$110", "$120", "$130"} <= differences(desk).keys()
-    assert desk.status.position == HOME, "a pull-off of 1 mm ends outside the rig's travel"
-    started_s = desk.now_s
-    desk.do(Travel(Point(-150, -2)))
-    assert desk.now_s - started_s > 17, "this takes 0.55 s at the rig's own rates"
+        harness = Harness(settings=STOCK_WITH_HOMING).ready()
+    assert [entry["key"] for entry in logs] == list(differences(harness))
+    assert {"$1", "$20", "$110", "$120", "$130"} <= differences(harness).keys()
+    assert harness.status.position == HOME, "a pull-off of 1 mm ends outside the rig's travel"
+    started_s = harness.now_s
+    harness.do(Travel(Point(-150, -2)))
+    assert harness.now_s - started_s > 17, "this takes 0.55 s at the rig's own rates"
 
 
 @pytest.mark.parametrize(("key", "value"), [(22, 0), (23, 4), (130, 300)])
 def test_homing_is_refused_by_name_until_an_essential_setting_is_mended(key, value):
-    desk = Desk(settings={key: value}).connect()
+    harness = Harness(settings={key: value}).connect()
     with pytest.raises(Misconfigured, match=rf"\${key} "):
-        desk.driver.home()
-    assert not desk.path
-    assert desk.status.fault is None
-    desk.finish(desk.driver.write_settings())
-    desk.finish(desk.driver.home())
-    assert not differences(desk)
+        harness.driver.home()
+    assert not harness.path
+    assert harness.status.fault is None
+    harness.finish(harness.driver.write_settings())
+    harness.finish(harness.driver.home())
+    assert not differences(harness)
 
 
 def test_a_blank_board_is_set_up_in_one_go():
-    desk = Desk()
-    desk.machine.inject(Mishap.BLANK_EEPROM)
-    desk.connect()
-    assert differences(desk)["$22"].essential
-    desk.finish(desk.driver.write_settings())
-    assert not differences(desk)
-    assert not desk.path
+    harness = Harness()
+    harness.machine.inject(Mishap.BLANK_EEPROM)
+    harness.connect()
+    assert differences(harness)["$22"].essential
+    harness.finish(harness.driver.write_settings())
+    assert not differences(harness)
+    assert not harness.path
 
 
 def test_positions_stay_millimetres_when_inches_are_switched_off():
-    desk = Desk(settings={13: 1, 10: 0}).ready()
-    assert desk.finish(desk.driver.write_settings()).position == HOME
+    harness = Harness(settings={13: 1, 10: 0}).ready()
+    assert harness.finish(harness.driver.write_settings()).position == HOME
 
 
 def test_a_start_up_line_that_moves_is_refused_and_can_be_cleared():
-    desk = Desk()
-    desk.by_hand(b"$X\n", b"$N0=G91G0X-1\n")
-    desk.machine.inject(Mishap.POWER_CYCLE)
-    desk.connect()
+    harness = Harness()
+    harness.by_hand(b"$X\n", b"$N0=G91G0X-1\n")
+    harness.machine.inject(Mishap.POWER_CYCLE)
+    harness.connect()
     with pytest.raises(Misconfigured, match=r"\$N0"):
-        desk.driver.home()
-    desk.finish(desk.driver.write_settings())
-    assert desk.finish(desk.driver.home()).position == HOME
+        harness.driver.home()
+    harness.finish(harness.driver.write_settings())
+    assert harness.finish(harness.driver.home()).position == HOME
 
 
 def test_fluidnc_refusing_a_write_names_the_setting_and_its_own_file():
-    desk = Desk(flavour=Flavour.FLUIDNC, settings={110: 1000}).connect()
+    harness = Harness(flavour=Flavour.FLUIDNC, settings={110: 1000}).connect()
     with pytest.raises(Rejected, match=r"\$110") as refusal:
-        desk.finish(desk.driver.write_settings())
+        harness.finish(harness.driver.write_settings())
     assert "config.yaml" in refusal.value.remedy
 
 

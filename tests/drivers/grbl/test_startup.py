@@ -3,7 +3,7 @@ import pytest
 from drivers.faults import DoorOpened, Silence
 from drivers.motion import Grip
 from drivers.simulator import Flavour, Mishap
-from tests.drivers.grbl.desk import HOME, PICK, TO_PICK, Desk
+from tests.drivers.grbl.harness import HOME, PICK, TO_PICK, Harness
 
 HOMED = [b"$H\n", *[b""] * 30]
 LEFT_BEHIND = {
@@ -26,15 +26,15 @@ LEFT_BEHIND = {
 @pytest.mark.parametrize("flavour", Flavour)
 @pytest.mark.parametrize("left", LEFT_BEHIND)
 def test_connect_copes_with_what_another_sender_left(left, flavour):
-    desk = Desk(flavour=flavour)
-    desk.by_hand(*LEFT_BEHIND[left])
-    desk.connect()
-    assert desk.stays_put()
-    assert desk.head.position.z_mm > -60
-    assert left != "half a line" or desk.head.position == HOME
-    assert not desk.status.homed
-    assert desk.ready().do(*TO_PICK).position == pytest.approx(PICK, abs=0.01)
-    assert desk.head.position == pytest.approx(PICK, abs=0.03)
+    harness = Harness(flavour=flavour)
+    harness.by_hand(*LEFT_BEHIND[left])
+    harness.connect()
+    assert harness.stays_put()
+    assert harness.gantry.position.z_mm > -60
+    assert left != "half a line" or harness.gantry.position == HOME
+    assert not harness.status.homed
+    assert harness.ready().do(*TO_PICK).position == pytest.approx(PICK, abs=0.01)
+    assert harness.gantry.position == pytest.approx(PICK, abs=0.03)
 
 
 @pytest.mark.parametrize(
@@ -42,55 +42,55 @@ def test_connect_copes_with_what_another_sender_left(left, flavour):
     [(Flavour.GRBL, "Grbl 1.1h"), (Flavour.GRBLHAL, "grblHAL 1.1f"), (Flavour.FLUIDNC, "FluidNC v3.9.1")],
 )
 def test_the_firmware_is_known_without_any_banner(flavour, name):
-    desk = Desk(flavour=flavour)
-    desk.tamper = lambda reply: b"" if reply.startswith(b"Grbl") else reply
-    assert desk.connect().status.firmware == name
+    harness = Harness(flavour=flavour)
+    harness.tamper = lambda reply: b"" if reply.startswith(b"Grbl") else reply
+    assert harness.connect().status.firmware == name
 
 
 def test_connect_is_quick_when_the_board_answers():
-    desk = Desk()
-    desk.by_hand(b"")
-    started_s = desk.now_s
-    assert desk.connect().now_s - started_s < 0.35
+    harness = Harness()
+    harness.by_hand(b"")
+    started_s = harness.now_s
+    assert harness.connect().now_s - started_s < 0.35
 
 
 @pytest.mark.parametrize("boot_s", [0.1, 0.4, 1.2, 1.4, 2.0, 3.3])
 def test_connect_is_patient_with_a_bootloader(boot_s):
-    desk = Desk()
+    harness = Harness()
     for mishap in (Mishap.SILENCE, Mishap.JUNK_BEFORE_BANNER):
-        desk.machine.inject(mishap)
-    desk.after(boot_s, lambda: [desk.machine.inject(mishap) for mishap in (Mishap.SILENCE_ENDS, Mishap.RESET)])
-    assert desk.connect().status.connected
+        harness.machine.inject(mishap)
+    harness.after(boot_s, lambda: [harness.machine.inject(mishap) for mishap in (Mishap.SILENCE_ENDS, Mishap.RESET)])
+    assert harness.connect().status.connected
 
 
 def test_a_port_with_no_board_gives_up_and_says_what_to_check():
-    desk = Desk()
-    desk.machine.inject(Mishap.SILENCE)
+    harness = Harness()
+    harness.machine.inject(Mishap.SILENCE)
     with pytest.raises(Silence, match="no board answers") as silence:
-        desk.connect()
+        harness.connect()
     assert "baud" in silence.value.remedy
-    assert desk.now_s < 6
-    assert not desk.status.connected
+    assert harness.now_s < 6
+    assert not harness.status.connected
 
 
 @pytest.mark.parametrize("flavour", Flavour)
 @pytest.mark.parametrize("homed", [False, True])
 def test_connect_refuses_while_the_door_is_open(flavour, homed):
-    desk = Desk(flavour=flavour)
+    harness = Harness(flavour=flavour)
     if homed:
-        desk.ready()
-    desk.machine.inject(Mishap.DOOR_OPENS)
-    desk.wait(0.1)
+        harness.ready()
+    harness.machine.inject(Mishap.DOOR_OPENS)
+    harness.wait(0.1)
     for _ in range(2):
         with pytest.raises(DoorOpened):
-            desk.connect()
-    desk.machine.inject(Mishap.DOOR_SHUTS)
-    assert desk.connect().status.fault is None
-    assert b"~" not in desk.sent
+            harness.connect()
+    harness.machine.inject(Mishap.DOOR_SHUTS)
+    assert harness.connect().status.fault is None
+    assert b"~" not in harness.sent
 
 
-def test_connecting_again_keeps_a_position_that_nothing_has_cast_doubt_on(desk):
-    desk.do(*TO_PICK, Grip())
-    assert desk.connect().status.homed
-    desk.driver.send([Grip()])
-    assert not desk.connect().status.homed
+def test_connecting_again_keeps_a_position_that_nothing_has_cast_doubt_on(harness):
+    harness.do(*TO_PICK, Grip())
+    assert harness.connect().status.homed
+    harness.driver.send([Grip()])
+    assert not harness.connect().status.homed

@@ -3,7 +3,7 @@
 import math
 
 from drivers.mechanics import Axis, Gripper, Mechanics
-from drivers.simulator.machine import Machine
+from drivers.simulator.simulation import Simulation
 
 MECHANICS = Mechanics(
     Axis(-700, -2, 500, 2000),
@@ -19,10 +19,10 @@ LOCKED = "[MSG:'$H'|'$X' to unlock]"
 
 class Host:
     def __init__(self, mechanics=MECHANICS, **options):
-        self.machine = Machine(mechanics, **options)
-        self.head = self.machine.head
+        self.machine = Simulation(mechanics, **options)
+        self.gantry = self.machine.gantry
         self.grips, self.stretches = [], []
-        self.head.on_gripper, self.head.on_move = self.grips.append, self.stretches.append
+        self.gantry.on_gripper, self.gantry.on_move = self.grips.append, self.stretches.append
         self.greeting = self.listen()
 
     @classmethod
@@ -51,7 +51,7 @@ class Host:
     def ask(self, *lines, seconds=None):
         return self.send("".join(f"{line}\n" for line in lines), seconds)
 
-    def suffer(self, mishap, seconds=None):
+    def inject(self, mishap, seconds=None):
         self.machine.inject(mishap)
         return self.listen(seconds)
 

@@ -69,7 +69,7 @@ def test_only_eight_digits_of_a_number_are_read(host):
 def test_an_error_rejects_only_its_own_line(host):
     host.ask("G0 Z-120")
     assert host.ask("G1 Z-60", "G0 X-100") == ["error:22", "ok"]
-    assert host.head.position == (-100, -2, -120)
+    assert host.gantry.position == (-100, -2, -120)
 
 
 def test_every_line_end_is_answered(host):
@@ -80,7 +80,7 @@ def test_every_line_end_is_answered(host):
 def test_real_time_bytes_act_inside_comments(host):
     host.ask("M8")
     host.ask("(à)".encode().decode("latin-1"))
-    assert not host.head.closed
+    assert not host.gantry.closed
     assert host.ask("(done!)") == []
     assert host.state() == "Hold:0"
 
@@ -132,7 +132,7 @@ def test_soft_limits_need_homing(host):
 
 def test_work_offsets_outlast_the_power_and_g53_ignores_them_for_one_line(host):
     host.ask("G10 L2 P1 X-100")
-    host.suffer(Mishap.POWER_CYCLE)
+    host.inject(Mishap.POWER_CYCLE)
     host.ask("$H", "G53 G0 X-10", "Y-20", "X-10")
     assert [stretch.end[:2] for stretch in host.stretches[-3:]] == [(-10, -2), (-10, -20), (-110, -20)]
     assert host.ask("$#")[0] == "[G54:-100.000,0.000,0.000]"
@@ -169,13 +169,13 @@ def test_check_mode_moves_nothing_and_leaving_it_drops_the_gripper(host):
     assert host.ask("M8", "$C", "G0 X-99", "G1 Y-9") == ["ok", "[MSG:Enabled]", "ok", "ok", "error:22"]
     assert host.ask("$C") == ["[MSG:Disabled]", "ok", BANNER]
     assert not host.stretches
-    assert not host.head.closed
+    assert not host.gantry.closed
 
 
 def test_a_start_up_line_runs_after_homing(host):
     host.ask("$N0=G0X-30")
     assert host.ask("$H") == [">G0X-30:ok", "ok"]
-    assert host.head.position == (-30, -2, -2)
+    assert host.gantry.position == (-30, -2, -2)
 
 
 def test_grblhal_repeats_an_error_until_an_empty_line():
@@ -189,13 +189,13 @@ def test_grblhal_repeats_an_error_until_an_empty_line():
 @pytest.mark.parametrize(("mishap", "alarm"), [(Mishap.EMERGENCY_STOP, 10), (Mishap.MOTOR_FAULT, 17)])
 def test_grblhal_has_more_alarms_and_reports_during_them(mishap, alarm):
     host = Host.homed(flavour=Flavour.GRBLHAL)
-    assert host.suffer(mishap)[0] == f"ALARM:{alarm}"
+    assert host.inject(mishap)[0] == f"ALARM:{alarm}"
     assert host.state() == "Alarm"
 
 
 def test_fluidnc_starts_slowly_keeps_its_axes_and_cuts_long_lines():
     host = Host(flavour=Flavour.FLUIDNC)
-    host.suffer(Mishap.POWER_CYCLE, 0.55)
+    host.inject(Mishap.POWER_CYCLE, 0.55)
     assert any(line.startswith("<Starting|") for line in host.send("?"))
     assert host.ask("$110=100", "$H") == ["error:162", "ok"]
     assert host.ask("N1." + "0" * 245 + "G0X-123") == ["ok"]

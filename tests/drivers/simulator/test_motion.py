@@ -49,7 +49,7 @@ def test_a_feed_override_slows_the_move_under_way(host):
 
 def test_positions_are_whole_steps(host):
     host.ask("G0 X-10.012 Y-10.013")
-    assert host.believed() == host.head.position == (-10, -10.025, -2)
+    assert host.believed() == host.gantry.position == (-10, -10.025, -2)
 
 
 def test_ok_means_queued_and_a_dwell_means_done(host):
@@ -73,17 +73,17 @@ def test_a_report_lags_in_a_dwell_which_it_does_not_lengthen(host):
 
 def test_homing_lifts_first_and_ends_at_the_axes_maximum():
     host = Host()
-    found_at = host.head.position
+    found_at = host.gantry.position
     assert host.believed() == (0, 0, 0) != found_at
     host.ask("$H")
-    assert host.believed() == host.head.position == (-2, -2, -2)
+    assert host.believed() == host.gantry.position == (-2, -2, -2)
     assert {stretch.start.z_mm for stretch in host.stretches if stretch.sideways} == {-2}
     assert all(stretch.homing for stretch in host.stretches)
 
 
 def test_home_is_the_maximum_in_any_machine_space():
     host = Host.homed(replace(MECHANICS, x=Axis(0, 700, 500, 2000), z=Axis(-150, -5, 250, 2000)))
-    assert host.believed() == host.head.position == (700, -2, -5)
+    assert host.believed() == host.gantry.position == (700, -2, -5)
     assert host.ask("G0 X0 Y-600 Z-150") == ["ok"]
 
 
@@ -97,26 +97,26 @@ def test_homing_ignores_holds_and_answers_polls_only_at_its_end():
 
 def test_after_unlocking_the_head_is_not_where_the_board_believes():
     host = Host()
-    found_at = host.head.position
+    found_at = host.gantry.position
     assert host.ask("$X", "G0 X-100") == ["[MSG:Caution: Unlocked]", "ok", "ok"]
     assert host.believed() == (-100, 0, 0)
-    assert host.head.position == pytest.approx((found_at.x_mm - 100, found_at.y_mm, found_at.z_mm))
+    assert host.gantry.position == pytest.approx((found_at.x_mm - 100, found_at.y_mm, found_at.z_mm))
 
 
 def test_an_unhomed_head_runs_into_the_far_switch():
     host = Host()
     assert host.ask("$X", "G0 X-690")[-2:] == ["ALARM:1", "[MSG:Reset to continue]"]
-    assert host.head.position.x_mm <= -702
+    assert host.gantry.position.x_mm <= -702
 
 
 def test_a_jog_locks_out_g_code_and_can_be_cancelled(host):
     assert host.ask("$J=G91 X-600 F6000", "G0 Y-9", seconds=1) == ["ok", "error:9"]
     assert host.state() == "Jog"
     host.send("\x85")
-    x_mm = host.head.position.x_mm
+    x_mm = host.gantry.position.x_mm
     assert (host.state(), x_mm) == ("Idle", pytest.approx(-107, abs=1))
     host.ask("G0 Y-9")
-    assert host.believed() == host.head.position == (x_mm, -9, -2)
+    assert host.believed() == host.gantry.position == (x_mm, -9, -2)
 
 
 def test_the_gripper_switches_after_earlier_moves_and_before_its_own_lines(host):
@@ -151,19 +151,19 @@ def test_the_gripper_follows_its_wiring(close, open_, closed_by_reset):
     host = Host.homed(replace(MECHANICS, gripper=Gripper(close, open_, 0, 0)))
     for command, closed in [(open_, False), (close, True), (open_, False)]:
         host.ask(command)
-        assert host.head.closed is closed
+        assert host.gantry.closed is closed
     for command in (close, open_):
         host.ask(command)
-        host.suffer(Mishap.RESET)
-        assert host.head.closed is closed_by_reset
+        host.inject(Mishap.RESET)
+        assert host.gantry.closed is closed_by_reset
 
 
 def test_the_spindle_output_needs_a_speed():
     host = Host.homed(replace(MECHANICS, gripper=Gripper("M3", "M5", 0, 0)))
     host.ask("M3")
-    assert not host.head.closed
+    assert not host.gantry.closed
     host.ask("S1")
-    assert host.head.closed
+    assert host.gantry.closed
 
 
 @pytest.mark.parametrize("gripper", [Gripper("M106", "M107", 0, 0), Gripper("M9", "M5", 0, 0)])
@@ -180,7 +180,7 @@ def test_the_end_of_a_program_drops_the_gripper(host, line):
 
 def test_the_plug_sensor_follows_the_gripper_until_it_is_replaced(carrying):
     assert carrying.report()["Pn"] == "P"
-    carrying.head.plug_sensor = lambda: False
+    carrying.gantry.plug_sensor = lambda: False
     assert "Pn" not in carrying.report()
 
 

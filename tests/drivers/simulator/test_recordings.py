@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from drivers.motion import Position
-from drivers.simulator.machine import Machine
+from drivers.simulator.simulation import Simulation
 from tests.drivers.simulator.host import MECHANICS
 
 LENGTH = re.compile(r"-?\d+\.\d{3,4}(?=[,|\]>:])")
@@ -19,8 +19,8 @@ BRAKING_SPEED = re.compile(r"(<(?:Hold:1|Door:2)\|.*FS:)\d+")
 
 
 def replay(rows):
-    machine, heard = Machine(MECHANICS), []
-    machine.head.position = Position(-100, -100, -30)
+    machine, heard = Simulation(MECHANICS), []
+    machine.gantry.position = Position(-100, -100, -30)
     sent = [(t_s, text) for t_s, way, text in rows if way == "sent"]
     for t_s, text in [*sent, (rows[-1][0] + 2, "")]:
         while machine.timeline.next_s <= t_s:

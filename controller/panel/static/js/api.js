@@ -1,6 +1,6 @@
 // Requests to the service. Addresses are relative, so the panel also works under a reverse proxy's path.
 
-import { say } from "./words.js";
+import { say } from "./language.js";
 
 const PATIENCE_MS = 35_000;
 

@@ -2,7 +2,7 @@
 
 import { button, byId, div, html } from "./dom.js";
 import { iconButton } from "./icons.js";
-import { say } from "./words.js";
+import { say } from "./language.js";
 
 /** Opens a dialog over the screen, or over another dialog. Returns a function that closes it. */
 export function openDialog(classes, title, ...content) {

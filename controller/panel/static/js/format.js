@@ -1,6 +1,6 @@
 // Numbers and times, as the chosen language writes them.
 
-import { locale, say } from "./words.js";
+import { locale, say } from "./language.js";
 
 export const NONE = "–";
 

@@ -4,12 +4,12 @@ import { closeDialogs } from "./dialog.js";
 import { byId, div, fill } from "./dom.js";
 import { historyScreen } from "./history/screen.js";
 import { connect, view } from "./live.js";
-import { rail } from "./rail.js";
+import { stopbar } from "./stopbar.js";
 import { runScreen } from "./run/screen.js";
 import { setupScreen } from "./setup/screen.js";
 import { topBar } from "./top.js";
-import { veil } from "./veil.js";
-import { locale, switchLanguage } from "./words.js";
+import { cover } from "./cover.js";
+import { locale, switchLanguage } from "./language.js";
 
 const SCREENS = { run: runScreen, history: historyScreen, setup: setupScreen };
 
@@ -30,8 +30,8 @@ function showScreen() {
 
 function showAll() {
   document.documentElement.lang = locale();
-  fill(byId("rail"), rail());
-  fill(byId("veil"), veil());
+  fill(byId("stopbar"), stopbar());
+  fill(byId("cover"), cover());
   showScreen();
 }
 

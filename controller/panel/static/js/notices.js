@@ -1,7 +1,7 @@
 // Puts the service's causes and next steps, which are codes with values, into the operator's language.
 
 import { html } from "./dom.js";
-import { detail, known, language, phrase, say } from "./words.js";
+import { detail, known, language, phrase, say } from "./language.js";
 
 const MOVING = ["resetting", "execute", "stopping", "setup"];
 

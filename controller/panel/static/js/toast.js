@@ -5,7 +5,7 @@ import { byId, div, fill, html } from "./dom.js";
 import { icon } from "./icons.js";
 import { findingOf } from "./notices.js";
 import { askForToken } from "./token.js";
-import { detail, say } from "./words.js";
+import { detail, say } from "./language.js";
 
 const SHOWN_MS = { check: 4000, warning: 12_000 };
 

@@ -4,7 +4,7 @@ import { send, token } from "./api.js";
 import { openDialog } from "./dialog.js";
 import { fill, html } from "./dom.js";
 import { connect } from "./live.js";
-import { say } from "./words.js";
+import { say } from "./language.js";
 
 const POSSIBLE = /^[!-~]+$/; // what a rig file allows, and all that a header can carry
 

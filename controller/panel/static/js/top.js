@@ -3,7 +3,7 @@
 import { button, div, html, svg } from "./dom.js";
 import { view, watch } from "./live.js";
 import { stateName, toneOf } from "./notices.js";
-import { language, say } from "./words.js";
+import { language, say } from "./language.js";
 
 export function topBar(screens, current, changeLanguage) {
   const link = (name) =>

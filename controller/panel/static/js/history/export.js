@@ -5,7 +5,7 @@ import { openDialog } from "../dialog.js";
 import { button, div, html } from "../dom.js";
 import { icon } from "../icons.js";
 import { attempt } from "../toast.js";
-import { say } from "../words.js";
+import { say } from "../language.js";
 import { nameOf, queryOf } from "./period.js";
 
 const TABLES = ["trays", "transfers", "faults", "spells"];

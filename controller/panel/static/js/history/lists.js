@@ -6,9 +6,9 @@ import { moment, stopwatch } from "../format.js";
 import { icon } from "../icons.js";
 import { faultName } from "../notices.js";
 import { attempt } from "../toast.js";
-import { detail, fitted, say } from "../words.js";
+import { detail, fitted, say } from "../language.js";
 import { queryOf } from "./period.js";
-import { openStory } from "./story.js";
+import { openDetails } from "./details.js";
 
 const PAGE = 50;
 
@@ -36,13 +36,13 @@ async function list(table, period, line) {
 const trayLine = (tray) =>
   button(
     "line",
-    attempt(() => openStory(tray.id)),
+    attempt(() => openDetails(tray.id)),
     html("time", {}, moment(tray.finished_at)),
     div("which", fitted(tray.id), html("span", {}, say(`role.${tray.role}`), " · ", say("queue.type", tray))),
     div(
       "result",
       flaw(tray),
-      html("span", {}, say(`story.${tray.role}.moved`, tray), tray.cycle_s > 0 && ` · ${stopwatch(tray.cycle_s)}`),
+      html("span", {}, say(`details.${tray.role}.moved`, tray), tray.cycle_s > 0 && ` · ${stopwatch(tray.cycle_s)}`),
     ),
     icon("right"),
   );

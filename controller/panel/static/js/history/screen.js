@@ -3,11 +3,11 @@
 import { button, choice, disabledIf, div, fill, html } from "../dom.js";
 import { icon, iconButton } from "../icons.js";
 import { complain } from "../toast.js";
-import { say } from "../words.js";
+import { say } from "../language.js";
 import { openExport } from "./export.js";
 import { faultList, trayList } from "./lists.js";
 import { after, before, nameOf, periodAt, SPANS } from "./period.js";
-import { openSearch } from "./story.js";
+import { openSearch } from "./details.js";
 import { totals } from "./totals.js";
 
 const PAGES = { totals, trays: trayList, faults: faultList };

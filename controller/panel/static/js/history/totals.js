@@ -4,7 +4,7 @@ import { ask } from "../api.js";
 import { div, html } from "../dom.js";
 import { clock, count, duration, weekday } from "../format.js";
 import { figure } from "../run/figures.js";
-import { known, say } from "../words.js";
+import { known, say } from "../language.js";
 import { queryOf } from "./period.js";
 
 const MOST_LABELS = 8;

@@ -1,11 +1,11 @@
-// The buttons for what is possible now. One that vouches for a tray names it, and is refused if the queue has changed.
+// The buttons for what is possible now. One that confirms a tray names it, and is refused if the queue has changed.
 
 import { command } from "../api.js";
 import { button, div, html } from "../dom.js";
 import { icon } from "../icons.js";
 import { view } from "../live.js";
 import { attempt } from "../toast.js";
-import { phrase, say } from "../words.js";
+import { phrase, say } from "../language.js";
 
 // One button follows another in the same place. Without a pause, a double touch on clear would also reset.
 const SETTLE_MS = 500;
@@ -24,7 +24,7 @@ const offered = (rig) => ({
 
 function action(name, step) {
   const tray = step?.values.tray ?? step?.values.supply;
-  const meaning = step ? phrase(`vouch.${step.code}`, step.values) : say(`command.${name}.meaning`);
+  const meaning = step ? phrase(`confirm.${step.code}`, step.values) : say(`command.${name}.meaning`);
   const words = div("", html("strong", {}, say(`command.${name}`)), html("span", {}, meaning));
   const element = button(
     name === "stop" ? "stop" : "primary",

@@ -4,8 +4,8 @@ import { button, div, fill, html, svg } from "../dom.js";
 import { live, view, watch } from "../live.js";
 import { legend, markAt, ring, touched, TrayDrawing } from "../trays/drawing.js";
 import { boxAround, cellNamed, drawn, Grid } from "../trays/grid.js";
-import { headMarker } from "../trays/head.js";
-import { fitted, say } from "../words.js";
+import { headMarker } from "../trays/marker.js";
+import { fitted, say } from "../language.js";
 import { openTray } from "./cells.js";
 
 const ROLES = ["supply", "target"];

@@ -9,7 +9,7 @@ import { attempt, tell } from "../toast.js";
 import { gradeAt, markAt, swatch } from "../trays/drawing.js";
 import { cellName, cellNamed, Grid } from "../trays/grid.js";
 import { CellPicker } from "../trays/picker.js";
-import { fitted, phrase, say } from "../words.js";
+import { fitted, phrase, say } from "../language.js";
 
 /** A button that leads to the cells in doubt, for as long as there are any. */
 export const doubts = () =>

@@ -3,7 +3,7 @@
 import { div, html } from "../dom.js";
 import { count, NONE, stopwatch } from "../format.js";
 import { view } from "../live.js";
-import { say } from "../words.js";
+import { say } from "../language.js";
 
 export const figure = (value, name) => div("figure", html("strong", {}, value), html("span", {}, name));
 

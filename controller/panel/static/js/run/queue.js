@@ -7,7 +7,7 @@ import { moment } from "../format.js";
 import { icon, iconButton } from "../icons.js";
 import { live, view } from "../live.js";
 import { attempt } from "../toast.js";
-import { detail, fitted, phrase, say, shortened } from "../words.js";
+import { detail, fitted, phrase, say, shortened } from "../language.js";
 import { openUpload } from "./upload.js";
 
 const FRONT = 10;

@@ -3,7 +3,7 @@
 import { div, html } from "../dom.js";
 import { view, watch } from "../live.js";
 import { causeOf, stateName, stepOf, toneOf } from "../notices.js";
-import { known, say } from "../words.js";
+import { known, say } from "../language.js";
 import { actions } from "./actions.js";
 import { bed } from "./bed.js";
 import { doubts } from "./cells.js";

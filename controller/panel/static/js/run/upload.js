@@ -5,7 +5,7 @@ import { openDialog } from "../dialog.js";
 import { button, disabledIf, div, fill, html } from "../dom.js";
 import { icon } from "../icons.js";
 import { complain } from "../toast.js";
-import { detail, say } from "../words.js";
+import { detail, say } from "../language.js";
 
 export function openUpload(role) {
   const list = div("uploads");

@@ -4,7 +4,7 @@ import { confirmFirst } from "../dialog.js";
 import { button, div, html } from "../dom.js";
 import { icon } from "../icons.js";
 import { view } from "../live.js";
-import { known, say } from "../words.js";
+import { known, say } from "../language.js";
 import { jogPad } from "./jog.js";
 import { hindrance, lead, remark } from "./parts.js";
 import { act, always, homed, whenFree } from "./state.js";

@@ -6,7 +6,7 @@ import { icon } from "../icons.js";
 import { live } from "../live.js";
 import { cellName } from "../trays/grid.js";
 import { CellPicker } from "../trays/picker.js";
-import { say } from "../words.js";
+import { say } from "../language.js";
 import { jogPad } from "./jog.js";
 import { bedMap, gridOf, STATIONS } from "./map.js";
 import { hindrance, lead } from "./parts.js";

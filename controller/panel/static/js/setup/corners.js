@@ -4,7 +4,7 @@ import { button, div, html } from "../dom.js";
 import { icon } from "../icons.js";
 import { live, update, view, watch } from "../live.js";
 import { attempt } from "../toast.js";
-import { phrase, say } from "../words.js";
+import { phrase, say } from "../language.js";
 import { jogPad } from "./jog.js";
 import { bedMap, STATIONS } from "./map.js";
 import { findings, hindrance, lead } from "./parts.js";

@@ -5,7 +5,7 @@ import { mm } from "../format.js";
 import { icon } from "../icons.js";
 import { live, update, view, watch } from "../live.js";
 import { attempt } from "../toast.js";
-import { say } from "../words.js";
+import { say } from "../language.js";
 import { openCellVisit } from "./check.js";
 import { jogPad } from "./jog.js";
 import { findings, hindrance, lead } from "./parts.js";

@@ -4,7 +4,7 @@ import { button, choice, div, html } from "../dom.js";
 import { mm } from "../format.js";
 import { icon } from "../icons.js";
 import { live, update, view, watch } from "../live.js";
-import { say } from "../words.js";
+import { say } from "../language.js";
 import { act, homed, whenFree } from "./state.js";
 
 const STEPS_MM = [0.2, 1, 5, 20, 100];

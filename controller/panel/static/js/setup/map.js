@@ -4,8 +4,8 @@ import { div, svg } from "../dom.js";
 import { view } from "../live.js";
 import { label } from "../trays/drawing.js";
 import { boxAround, drawn, Grid } from "../trays/grid.js";
-import { headMarker } from "../trays/head.js";
-import { say } from "../words.js";
+import { headMarker } from "../trays/marker.js";
+import { say } from "../language.js";
 import { chosenType } from "./state.js";
 
 export const STATIONS = ["supply", "target"];

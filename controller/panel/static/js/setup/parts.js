@@ -4,7 +4,7 @@ import { div, html } from "../dom.js";
 import { icon } from "../icons.js";
 import { view } from "../live.js";
 import { findingOf } from "../notices.js";
-import { say } from "../words.js";
+import { say } from "../language.js";
 
 const LOOKS = {
   error: ["bad", "warning"],

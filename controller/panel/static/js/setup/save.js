@@ -6,7 +6,7 @@ import { icon } from "../icons.js";
 import { update, view } from "../live.js";
 import { findingOf } from "../notices.js";
 import { attempt } from "../toast.js";
-import { say } from "../words.js";
+import { say } from "../language.js";
 import { STATIONS } from "./map.js";
 import { findings, lead, remark } from "./parts.js";
 import { chosenType, request } from "./state.js";

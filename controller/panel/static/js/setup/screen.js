@@ -6,7 +6,7 @@ import { icon } from "../icons.js";
 import { update, view, watch } from "../live.js";
 import { causeOf, stateName } from "../notices.js";
 import { attempt } from "../toast.js";
-import { detail, say } from "../words.js";
+import { detail, say } from "../language.js";
 import { boardStep, gripperStep, homeStep } from "./board.js";
 import { checkStep } from "./check.js";
 import { cornersAreSound, cornersStep } from "./corners.js";

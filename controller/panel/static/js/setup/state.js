@@ -52,7 +52,7 @@ export function chooseType(name) {
 }
 
 function look() {
-  // A failure here is a lost connection, which the veil shows.
+  // A failure here is a lost connection, which the cover shows.
   if (!pending) fetched("GET", "setup").catch(() => {});
 }
 

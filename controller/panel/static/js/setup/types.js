@@ -6,7 +6,7 @@ import { button, div, html } from "../dom.js";
 import { icon } from "../icons.js";
 import { live, view } from "../live.js";
 import { attempt } from "../toast.js";
-import { say } from "../words.js";
+import { say } from "../language.js";
 import { lead } from "./parts.js";
 import { chooseType, chosenType, request } from "./state.js";
 

@@ -1,7 +1,7 @@
 // Draws one tray as it lies. The pots turn with the tray, while marks and names stay upright.
 
 import { html, svg } from "../dom.js";
-import { say } from "../words.js";
+import { say } from "../language.js";
 import { cellName, rowName } from "./grid.js";
 
 const GRADES = { g: "good", w: "weak", e: "empty", u: "unknown" };

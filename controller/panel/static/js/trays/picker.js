@@ -2,7 +2,7 @@
 
 import { div, fill, svg } from "../dom.js";
 import { iconButton } from "../icons.js";
-import { say } from "../words.js";
+import { say } from "../language.js";
 import { chosen, label, touched, TrayDrawing } from "./drawing.js";
 import { boxAround, cellName } from "./grid.js";
 

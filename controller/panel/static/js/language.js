@@ -1,0 +1,50 @@
+// What the panel says, in the language that was chosen in this browser.
+
+import { html } from "./dom.js";
+
+const LOCALES = { en: "en-GB", zh: "zh-CN" };
+const LONGEST_NAME = 22;
+const KEPT_END = 7;
+
+const load = async (name) => (await fetch(new URL(`../locales/${name}.json`, import.meta.url))).json();
+const [en, zh] = await Promise.all(Object.keys(LOCALES).map(load));
+
+export let language = localStorage.getItem("language") ?? navigator.language.slice(0, 2);
+if (!(language in LOCALES)) language = "en";
+
+export const locale = () => LOCALES[language];
+
+export function switchLanguage() {
+  language = language === "en" ? "zh" : "en";
+  localStorage.setItem("language", language);
+}
+
+export const known = (key) => key in { en, zh }[language];
+
+const wording = (key) => ({ en, zh })[language][key] ?? key;
+
+export const say = (key, values = {}) => wording(key).replace(/\{(\w+)\}/g, (_, name) => values[name]);
+
+/** As `say`, but as nodes, with each value standing out and kept from reordering the words around it. */
+export const phrase = (key, values = {}) =>
+  wording(key)
+    .split(/\{(\w+)\}/)
+    .map((part, n) => (n % 2 ? html("bdi", { title: values[part] }, shortened(String(values[part]))) : part));
+
+/** Ids that are too long lose their middle: serial numbers differ at the end. */
+export function shortened(text, longest = LONGEST_NAME) {
+  const letters = [...text];
+  if (letters.length <= longest) return text;
+  const head = Math.floor(longest * 0.4);
+  return `${letters.slice(0, head).join("")}…${letters.slice(head + 1 - longest).join("")}`;
+}
+
+/** An id on one line, as much of it as there is room for, and always its end. */
+export function fitted(id) {
+  const letters = [...id];
+  const parts = [letters.slice(0, -KEPT_END), letters.slice(-KEPT_END)].map((part) => html("span", {}, part.join("")));
+  return html("bdi", { class: "fitted", title: id }, parts);
+}
+
+/** The service's own sentences, which are always English. */
+export const detail = (text) => html("p", { class: "detail", lang: "en" }, text);
