@@ -8,10 +8,6 @@ from typing import TextIO, cast
 import structlog
 from structlog.typing import Processor
 
-from controller.machine.events import Entered, Event, Faulted, Finished, Planned, Transferred
-
-log = structlog.get_logger()
-
 
 class _LossyStderr:
     """A full disk or a closed pipe costs a line of the log, and not the thread that wrote it."""
@@ -43,19 +39,3 @@ def configure_logs(level: int = logging.INFO) -> None:
     libraries = logging.StreamHandler()
     libraries.setFormatter(structlog.stdlib.ProcessorFormatter(render, foreign_pre_chain=stamps))
     logging.basicConfig(level=max(level, logging.WARNING), handlers=[libraries], force=True)
-
-
-def log_event(_at: float, event: Event | None) -> None:
-    match event:
-        case Entered(mode):
-            log.info("state", state=mode.state.value, cause=mode.cause.text)
-        case Faulted(kind, cause):
-            log.error("fault", kind=kind, cause=cause)
-        case Planned(target, supply, plan):
-            figures = {"cycle_s": round(plan.cycle_s, 2), "planning_ms": round(plan.planning_ms, 1)}
-            log.info("planned", target=target, supply=supply, moves=len(plan.moves), **figures)
-        case Transferred(transfer):
-            cells = {"pick": str(transfer.pick), "place": str(transfer.place)}
-            log.info("transfer", target=transfer.target, supply=transfer.supply, outcome=transfer.stage.value, **cells)
-        case Finished(tray):
-            log.info("tray finished", tray=tray.id, role=tray.role.value, state=tray.state.value, moved=tray.moved)

@@ -20,7 +20,7 @@ from controller.machine.events import Faulted, Finished, Transferred
 from controller.maps import read_map
 from controller.rig import Rig
 from controller.service.dispatcher import Dispatcher
-from controller.service.logs import log_event
+from controller.service.event_log import log_event
 from controller.service.metrics import Metrics
 from controller.service.recorder import Recorder
 from controller.trays import Cell, Grade, Role, Tray, checked_id
