@@ -5,6 +5,6 @@ Text, workbooks and JSON first become a `Table`, which is a grid or a list of ce
 """
 
 from controller.maps.limits import LARGEST_MAP_BYTES
-from controller.maps.reader import Reading, read_map, read_map_file
+from controller.maps.reader import Reading, read_detections, read_map, read_map_file
 
-__all__ = ["LARGEST_MAP_BYTES", "Reading", "read_map", "read_map_file"]
+__all__ = ["LARGEST_MAP_BYTES", "Reading", "read_detections", "read_map", "read_map_file"]

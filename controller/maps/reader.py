@@ -1,6 +1,8 @@
 """Tells a file's format by its content, and hands it to the part that knows it."""
 
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -45,10 +47,29 @@ def read_map_file(path: Path, rig: Rig, *, tray_type: str | None = None) -> Read
 def read_map(data: bytes, rig: Rig, *, source: str, tray_type: str | None = None) -> Reading:
     """Raises BadInput, or TooBig for a limit, with a message that starts with `source`."""
     context = Context(rig)
-    try:
+    with _naming(source):
         if tray_type is not None:
             context.name_type(tray_type, "the sender")
-        return replace(_read(data, context), notes=tuple(context.notes))
+        found = _read(data, context)
+        if isinstance(found, Detections):
+            tray, overlay = grade_boxes(found, context)
+            found = Reading(tray, found.format, overlay=overlay)
+        return replace(found, notes=tuple(context.notes))
+
+
+def read_detections(data: bytes, rig: Rig, *, source: str) -> Detections:
+    """The boxes of a file in any format, not yet laid over a tray. Raises as `read_map` does."""
+    with _naming(source):
+        found = _read(data, Context(rig))
+        if not isinstance(found, Detections):
+            raise BadInput(f"this is a {found.format}, which has no boxes. Send the detector's own output.")
+        return found
+
+
+@contextmanager
+def _naming(source: str) -> Iterator[None]:
+    try:
+        yield
     except Flaw as flaw:
         raise BadInput(f"{source}, {flaw.place}: {flaw}") from None
     except BadInput as error:
@@ -56,7 +77,7 @@ def read_map(data: bytes, rig: Rig, *, source: str, tray_type: str | None = None
         raise
 
 
-def _read(data: bytes, context: Context) -> Reading:
+def _read(data: bytes, context: Context) -> Reading | Detections:
     if len(data) > LARGEST_MAP_BYTES:
         raise TooBig(f"this is larger than {LARGEST_MAP_BYTES >> 20} MiB, which is the limit for a grade map.")
     if data.startswith(b"PK\x03\x04"):
@@ -79,7 +100,7 @@ def _read(data: bytes, context: Context) -> Reading:
     return _read_table(split_array(text) or split_text(text, context.labels), context)
 
 
-def _read_table(table: Table, context: Context, *, as_seen: bool = True) -> Reading:
+def _read_table(table: Table, context: Context, *, as_seen: bool = True) -> Reading | Detections:
     if not table.lines:
         raise BadInput("the map is empty.")
     if table.spaced and any("..." in line.fields for line in table.lines):
@@ -87,26 +108,22 @@ def _read_table(table: Table, context: Context, *, as_seen: bool = True) -> Read
     if columns := find_columns(table, context):
         return Reading(read_list(table, columns, context), f"{table.kind} list of cells")
     if detections := yolo_detections(table, context.rig.detector):
-        return _read_boxes(detections, context)
+        return detections
     return Reading(read_grid(table, context, as_seen=as_seen), f"{table.kind} grid")
 
 
-def _read_boxes(detections: Detections, context: Context) -> Reading:
-    tray, overlay = grade_boxes(detections, context)
-    return Reading(tray, detections.format, overlay=overlay)
-
-
-def _read_json(document: Any, context: Context) -> Reading:
+def _read_json(document: Any, context: Context) -> Reading | Detections:
     stated = document if isinstance(document, dict) else {}
     if stated.get("tray_type") is not None:
         context.name_type(as_text(stated["tray_type"]).strip(), "the map")
     if detections := json_detections(document, context.rig.detector):
-        return _read_boxes(detections, context)
+        return detections
     frame = as_text(stated.get("frame", "image"))
     if frame not in ("image", "tray"):
         raise BadInput(f'"frame" is {quoted(frame)}. It must be "image" or "tray".')
     reading = _read_table(json_table(document), context, as_seen=frame == "image")
-    _check_stated_shape(stated, reading.map)
+    if isinstance(reading, Reading):
+        _check_stated_shape(stated, reading.map)
     return reading
 
 
