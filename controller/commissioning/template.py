@@ -18,7 +18,8 @@ from controller.rig.stations import MOST_ROWS
 from controller.trays import Role
 from drivers.motion import Point
 
-TEMPLATE = Path(__file__).with_name("template.toml.in")
+TEMPLATES = Path(__file__).with_name("rig_template")
+SUBJECTS = ("machine", "vision", "planning", "service", "transports")  # in the order of the file
 SHORTEST_TRAVEL_MM = (100, 100, 20)
 LONGEST_TRAVEL_MM = 20_000
 
@@ -34,7 +35,8 @@ def new_rig_text(port: str | None, trays: Sequence[str], travel: str | None) -> 
     shapes = _shapes(trays or list(reference.trays), reference)
     if port is not None and not (port and port.isprintable()):
         raise BadInput(f"--port {quoted(port)} is not the name of a serial port, such as /dev/ttyUSB0.")
-    text = Template(TEMPLATE.read_text(encoding="utf-8")).substitute(
+    parts = [(TEMPLATES / f"{subject}.toml.in").read_text(encoding="utf-8") for subject in SUBJECTS]
+    text = Template("\n".join(parts)).substitute(
         NOMINAL_HEIGHTS,
         port=tomlkit.item(port or str(reference.board.port)).as_string(),
         x=f"{x:g}",

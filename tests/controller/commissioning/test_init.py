@@ -37,11 +37,17 @@ def test_what_the_file_shows_as_a_default_is_the_default():
     text = new_rig_text(None, [], None)
     usual, checked = parse_rig(text, "rig.toml"), 0
     for section in ("board", "sensor", "detector", "planning"):
-        block = text.partition(f"\n[{section}]\n")[2].partition("\n\n")[0]
+        opened = text.replace(f"\n#[{section}]\n", f"\n[{section}]\n")
+        block = opened.partition(f"\n[{section}]\n")[2].partition("\n\n")[0]
         for line in re.findall(r"^#\w(?!.*example).*", block, re.MULTILINE):
-            assert parse_rig(text.replace(line, line[1:]), "rig.toml").model_dump() == usual.model_dump(), line
+            assert parse_rig(opened.replace(line, line[1:]), "rig.toml").model_dump() == usual.model_dump(), line
             checked += 1
     assert checked >= 9
+
+
+def test_an_optional_section_is_left_closed_so_that_it_can_be_added_at_the_end():
+    tables = tomllib.loads(new_rig_text(None, [], None))
+    assert [name for name, table in tables.items() if table == {}] == []
 
 
 def test_init_writes_a_private_file_of_untaught_types_and_never_overwrites(tmp_path):

@@ -15,7 +15,7 @@ from tests.controller.maps.samples import rig, words
 ROOT = Path(__file__).parents[3]
 EXAMPLES = ROOT / "examples" / "formats"
 RIG = load_rig(EXAMPLES / "rig.toml")
-PAGE = (ROOT / "docs" / "grade-maps.md").read_text(encoding="utf-8").partition("## Sending maps to the service")[0]
+PAGE = "".join((ROOT / "docs" / name).read_text(encoding="utf-8") for name in ("map-formats.md", "camera.md"))
 
 
 def blocks(language):
@@ -24,7 +24,7 @@ def blocks(language):
 
 def test_every_map_on_the_page_is_the_tray_that_it_describes():
     readings = [read_map(text.encode(), RIG, source=text, tray_type="6") for text in blocks("map")]
-    assert {reading.format for reading in readings} >= {"YOLO text", "Ultralytics JSON", "Roboflow JSON", "COCO JSON"}
+    assert {reading.format for reading in readings} >= {"CSV grid", "YOLO text"}
     for reading in readings:
         assert words(reading.map) == [["good", "weak"], ["good", "good"], ["empty", "good"]], reading.format
 
