@@ -24,6 +24,7 @@ from controller.service import Service
 from controller.service.demo import Demo
 from controller.service.logs import configure_logs
 from controller.service.notify import notify, watchdog_s
+from controller.service.queued_stream import QueuedStream
 from controller.transports import open_transports
 
 LOOK_S = 0.1
@@ -54,7 +55,8 @@ def serve_until_signal(
             opened.callback(Demo(service, speed).close)
         startup.end()
         log.info("ready", url=listener.url, dry_run=dry_run, state=str(service.state))
-        print(f"{'Dry run' if dry_run else 'Serving'} at {listener.url}", flush=True)
+        # Under systemd, standard output is the log's own socket, and this thread is the one that acts on a signal.
+        QueuedStream(sys.stdout).write(f"{'Dry run' if dry_run else 'Serving'} at {listener.url}\n")
         notify(READY=1)
 
         watch = partial(_feed_watchdog, service, http, signals)

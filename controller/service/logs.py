@@ -1,24 +1,13 @@
-"""Logs go to standard error: readable on a terminal, and a JSON object a line anywhere else."""
+"""Logs go to standard error: readable on a terminal, and a JSON object a line anywhere else. No one waits for them."""
 
 import logging
 import sys
-from contextlib import suppress
 from typing import TextIO, cast
 
 import structlog
 from structlog.typing import Processor
 
-
-class _LossyStderr:
-    """A full disk or a closed pipe costs a line of the log, and not the thread that wrote it."""
-
-    def write(self, text: str) -> None:
-        with suppress(OSError):
-            sys.stderr.write(text)
-
-    def flush(self) -> None:
-        with suppress(OSError):
-            sys.stderr.flush()
+from controller.service.queued_stream import QueuedStream
 
 
 def configure_logs(level: int = logging.INFO) -> None:
@@ -28,13 +17,19 @@ def configure_logs(level: int = logging.INFO) -> None:
         structlog.processors.TimeStamper(fmt="iso"),
         structlog.processors.format_exc_info,  # plain text: a richer traceback would show variables, and so tokens
     ]
-    stderr = cast(TextIO, _LossyStderr())
     on_terminal = sys.stderr.isatty()
     render = structlog.dev.ConsoleRenderer(repr_native_str=True) if on_terminal else structlog.processors.JSONRenderer()
+    wording = structlog.wrap_logger(structlog.ReturnLogger(), [*stamps, render], structlog.BoundLogger)
+
+    def loss_report(lines: int) -> str:
+        return f"{wording.warning('log lines were dropped', lines=lines, cause='Standard error did not take them.')}\n"
+
+    # The stream itself is replaced, so that warnings, tracebacks and the progress bar cannot stall a thread either.
+    sys.stderr = cast(TextIO, QueuedStream(sys.stderr, loss_report))
     structlog.configure(
         processors=[*stamps, render],
         wrapper_class=structlog.make_filtering_bound_logger(level),
-        logger_factory=lambda *_: structlog.WriteLogger(stderr),
+        logger_factory=structlog.WriteLoggerFactory(sys.stderr),
     )
     libraries = logging.StreamHandler()
     libraries.setFormatter(structlog.stdlib.ProcessorFormatter(render, foreign_pre_chain=stamps))
