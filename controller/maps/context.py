@@ -1,16 +1,19 @@
 """What is known while one file is read, and how a shape selects the type of tray."""
 
 from collections.abc import Sequence
-from typing import TypeVar
 
 from controller.errors import BadInput, did_you_mean, quoted
 from controller.maps.flaws import counted, some
 from controller.maps.labels import Labels
 from controller.rig import Rig, TrayType
+from controller.rig.vision import Turn
 from controller.trays import Grade, GradeMap
 
-T = TypeVar("T")
 NAME_THE_TYPE = "Name the tray type with --tray-type, or with tray_type beside the map"
+
+
+def set_the_turn(tray_type: str) -> str:
+    return f"Set row_a and a1_corner under [camera] in the rig file, or under [camera.trays.{tray_type}] for this type."
 
 
 class Context:
@@ -36,21 +39,16 @@ class Context:
         """Those that the tray can be of."""
         return {name: kind for name, kind in self.rig.trays.items() if self.tray_type in (None, name)}
 
+    def turn(self, name: str, *, as_seen: bool) -> Turn:
+        return self.rig.camera.turn(name) if as_seen else Turn()
+
     def shape(self, kind: TrayType, *, as_seen: bool) -> tuple[int, int]:
         """How many cells lie down and across."""
-        on_its_side = as_seen and self.rig.camera.row_a == "down"
-        return (kind.columns, kind.rows) if on_its_side else (kind.rows, kind.columns)
+        name = next(name for name, each in self.rig.trays.items() if each is kind)
+        return self.turn(name, as_seen=as_seen).shape(kind.rows, kind.columns)
 
     def fitting(self, rows: int, columns: int, *, as_seen: bool) -> list[str]:
         return [name for name, kind in self.types.items() if self.shape(kind, as_seen=as_seen) == (rows, columns)]
-
-    def upright(self, seen: Sequence[Sequence[T]]) -> list[Sequence[T]]:
-        """What the camera sees, rearranged so that A1 comes first and row A runs across."""
-        camera = self.rig.camera
-        lines = [line[::-1] if camera.a1_corner.endswith("right") else line for line in seen]
-        if camera.a1_corner.startswith("bottom"):
-            lines.reverse()
-        return list(zip(*lines, strict=True)) if camera.row_a == "down" else lines
 
     def tray(self, grades: Sequence[Sequence[Grade]], *, as_seen: bool) -> GradeMap:
         """The tray that has this shape. `as_seen` says that the grades lie as in the camera's image."""
@@ -61,13 +59,13 @@ class Context:
             raise BadInput(f"{shape} fit the tray types {some(names)}. {NAME_THE_TYPE}.")
         if not names:
             raise BadInput(f"the map has {shape}. {self._why_none_fits(rows, columns, as_seen)}")
-        return GradeMap(names[0], tuple(map(tuple, self.upright(grades) if as_seen else grades)))
+        return GradeMap(names[0], tuple(map(tuple, self.turn(names[0], as_seen=as_seen).upright(grades))))
 
     def _why_none_fits(self, rows: int, columns: int, as_seen: bool) -> str:
         if exchanged := self.fitting(columns, rows, as_seen=as_seen):
             cause = f"That is tray type {exchanged[0]} with rows and columns exchanged, which can be turned two ways."
             if as_seen:
-                return f"{cause} Set row_a and a1_corner under [camera] in the rig file."
+                return f"{cause} {set_the_turn(exchanged[0])}"
             return f"{cause} Letters name the rows, and numbers the columns."
         if 1 in (rows, columns) and any(kind.rows * kind.columns == rows * columns for kind in self.types.values()):
             return "A flat list does not say where its rows end. Send a grid, or number the cells."

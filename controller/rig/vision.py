@@ -2,14 +2,19 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from functools import lru_cache
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, NamedTuple, Self, TypeVar
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from controller.errors import quoted
 from controller.rig.section import Count, KeyProblem, Number, Pair, Section
 from controller.trays import Grade
+
+T = TypeVar("T")
+ImageCorner = Literal["top-left", "top-right", "bottom-left", "bottom-right"]
+RowDirection = Literal["across", "down"]
 
 LONGEST_LABEL = 64
 _NUMBER = re.compile(r"[+-]?(\d+([.,]\d*)?|\.\d+)(e[+-]?\d+)?", re.ASCII)
@@ -88,11 +93,31 @@ class Grades(Section):
         return self
 
 
+class Turn(NamedTuple):
+    """How a tray is turned or mirrored in the image. The default shows it as its cells are named."""
+
+    a1_corner: ImageCorner = "top-left"
+    row_a: RowDirection = "across"
+
+    def shape(self, rows: int, columns: int) -> tuple[int, int]:
+        """How many cells lie down and across the image."""
+        return (columns, rows) if self.row_a == "down" else (rows, columns)
+
+    def upright(self, seen: Sequence[Sequence[T]]) -> list[Sequence[T]]:
+        """What the camera sees, rearranged so that A1 comes first and row A runs across."""
+        lines = [line[::-1] if self.a1_corner.endswith("right") else line for line in seen]
+        if self.a1_corner.startswith("bottom"):
+            lines.reverse()
+        return list(zip(*lines, strict=True)) if self.row_a == "down" else lines
+
+
 class View(Section):
-    """Where a tray lies in the image."""
+    """Where and how a tray lies in the image. What one type of tray leaves unset is as under [camera]."""
 
     corners_px: Quadrilateral | None = None
     rim_cells: Pair | None = None  # from the outline to the outer cells, across and down the image
+    a1_corner: ImageCorner | None = None
+    row_a: RowDirection | None = None
 
     @model_validator(mode="after")
     def _rim_is_narrow(self) -> Self:
@@ -102,16 +127,20 @@ class View(Section):
 
 
 class Camera(View):
-    a1_corner: Literal["top-left", "top-right", "bottom-left", "bottom-right"] = "top-left"
-    row_a: Literal["across", "down"] = "across"
+    a1_corner: ImageCorner = "top-left"
+    row_a: RowDirection = "across"
     numbers_follow: Literal["image", "tray"] | None = None
     image_px: tuple[Count, Count] | None = None
     trays: dict[str, View] = Field(default_factory=dict)
 
     @property
     def turned(self) -> bool:
-        """Or mirrored: whether the image shows the tray in any other way than it is named."""
-        return (self.a1_corner, self.row_a) != ("top-left", "across")
+        """Or mirrored: whether the image shows any type of tray in another way than it is named."""
+        return {Turn(self.a1_corner, self.row_a), *map(self.turn, self.trays)} != {Turn()}
+
+    def turn(self, tray_type: str) -> Turn:
+        own = self.trays.get(tray_type, self)
+        return Turn(own.a1_corner or self.a1_corner, own.row_a or self.row_a)
 
     def view(self, tray_type: str) -> View:
         own = self.trays.get(tray_type, View())

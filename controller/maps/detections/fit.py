@@ -5,7 +5,7 @@ import math
 from collections import Counter
 from itertools import pairwise
 
-from controller.maps.context import Context
+from controller.maps.context import Context, set_the_turn
 from controller.maps.detections.boxes import APPENDED
 from controller.maps.detections.lattice import spot
 from controller.maps.detections.overlay import Overlay, PlacedBox
@@ -34,13 +34,13 @@ def misfit(overlay: Overlay, context: Context) -> str | None:
 def _on_its_side(overlay: Overlay, context: Context) -> str | None:
     grid, lattice = context.rig.trays[overlay.tray_type].grid(Role.TARGET), overlay.lattice
     expected = math.log(grid.columns * abs(grid.next_column) / (grid.rows * abs(grid.next_row)))
-    if context.rig.camera.row_a == "down":
+    if context.rig.camera.turn(overlay.tray_type).row_a == "down":
         expected = -expected
     seen = math.log(lattice.across * lattice.pitch[0] / (lattice.down * lattice.pitch[1]))
     if overlay.in_pixels and abs(expected) > 0.2 and abs(seen + expected) < abs(expected) / 2:
         return (
             "the tray lies in the image with rows and columns exchanged, which can be turned two ways. "
-            "Set row_a and a1_corner under [camera] in the rig file."
+            + set_the_turn(overlay.tray_type)
         )
     return None
 

@@ -63,7 +63,9 @@ def lay_out(detections: Detections, tray_type: str, context: Context) -> Overlay
     corners = [complex(*corner) for corner in view.corners_px] if view.corners_px else _corners_of(trays)
     down, across = context.shape(context.rig.trays[tray_type], as_seen=True)
     lattice = Lattice(corners, down, across, view.rim_cells or (0, 0))
-    upright = context.upright([[(row, column) for column in range(across)] for row in range(down)])
+    upright = context.rig.camera.turn(tray_type).upright(
+        [[(row, column) for column in range(across)] for row in range(down)]
+    )
     names = {at: Cell(row, column) for row, line in enumerate(upright) for column, at in enumerate(line)}
     plants = [box for box in boxes if box.label not in detector.tray_class and box.label not in detector.ignore]
     placed_boxes = [_placed_box(box, lattice, context) for box in plants]
