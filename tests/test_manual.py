@@ -51,3 +51,19 @@ def test_every_link_leads_to_a_file_and_a_heading(page):
         target = page.parent / name if name else page
         assert target.exists(), link
         assert not anchor or anchor in anchors(target), link
+
+
+def run_example(name):
+    [example] = [example.values[0] for example in blocks("python") if example.id.startswith(name)]
+    exec(example, names := {})
+    return example, names
+
+
+def test_the_simulator_example_prints_what_its_comments_say(capsys):
+    example, _ = run_example("simulator.md")
+    assert capsys.readouterr().out.splitlines() == re.findall(r"print\(.*\)  # (.*)", example) != []
+
+
+def test_the_planning_example_fills_both_holes():
+    _, names = run_example("planning.md")
+    assert sorted(names["tour"].places) == [0, 1]

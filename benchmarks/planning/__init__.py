@@ -1,1 +1,1 @@
-"""The figures and plots of docs/planning.md."""
+"""The figures and plots of docs/planning-measurements.md."""

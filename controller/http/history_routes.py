@@ -1,10 +1,11 @@
 """Routes that read the history."""
 
+import re
 from typing import Annotated
 
 from fastapi import APIRouter, Depends, Query
 from fastapi.responses import StreamingResponse
-from pydantic import AwareDatetime
+from pydantic import AwareDatetime, BeforeValidator
 
 from controller import history
 from controller.history import FaultRecord, Period, Report, Table, TrayDetails, TrayRecord
@@ -16,9 +17,17 @@ LONGEST_PAGE = 200
 FARTHEST_PAGE = 1_000_000
 
 
+def _with_plus(moment: str) -> str:
+    """An unescaped + in a query arrives as a space. A space after the time of day can mean nothing else."""
+    return re.sub(r"(:[0-9]{2}(?:[.,][0-9]+)?) (?=[0-9]{2}:?[0-9]{2}$)", r"\1+", moment)
+
+
+Moment = Annotated[AwareDatetime, BeforeValidator(_with_plus)]
+
+
 def _period(
-    since: Annotated[AwareDatetime, Query(description="With its UTC offset, as in 2026-03-01T06:00:00Z.")],
-    until: Annotated[AwareDatetime, Query(description="The first moment that is left out.")],
+    since: Annotated[Moment, Query(description="With its UTC offset or Z, as in 2026-03-01T06:00:00+08:00.")],
+    until: Annotated[Moment, Query(description="The first moment that is left out.")],
 ) -> Period:
     return Period(since, until)
 
