@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test check benchmarks
+.PHONY: demo test check lint-panel benchmarks
 
 ## demo: run generated trays on a simulated board, and print the panel's address
 demo: .venv/.product
@@ -20,8 +20,15 @@ check: .venv/.dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
 
+## lint-panel: the panel's JavaScript and CSS. No other target needs Node.
+lint-panel: .ci/node_modules/.package-lock.json
+	.ci/node_modules/.bin/biome lint --error-on-warnings
+
 ## benchmarks: install what the benchmarks need. Each then runs as .venv/bin/python -m benchmarks.NAME
 benchmarks: .venv/.dev .venv/.benchmarks
+
+.ci/node_modules/.package-lock.json: .ci/package-lock.json
+	npm ci --prefix .ci --no-audit --no-fund
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv

@@ -2,7 +2,7 @@
 
 import { say } from "./language.js";
 
-const PATIENCE_MS = 35_000;
+const TIMEOUT_MS = 35_000;
 
 export class Problem extends Error {
   /** A status of 0 means that no answer came. */
@@ -26,11 +26,11 @@ export function address(route, query = {}) {
   return url;
 }
 
-export async function send(method, route, { query, json, body, patienceMs = PATIENCE_MS } = {}) {
+export async function send(method, route, { query, json, body, timeoutMs = TIMEOUT_MS } = {}) {
   const headers = {};
   if (token.get()) headers.Authorization = `Bearer ${token.get()}`;
   if (json) headers["Content-Type"] = "application/json";
-  const signal = patienceMs ? AbortSignal.timeout(patienceMs) : null;
+  const signal = timeoutMs ? AbortSignal.timeout(timeoutMs) : null;
   const options = { method, headers, body: json ? JSON.stringify(json) : body, cache: "no-store", signal };
   const response = await fetch(address(route, query), options).catch(() => {
     throw new Problem(0, say("problem.no_answer"));

@@ -1,4 +1,4 @@
-// Covers the screen whenever what it shows cannot be trusted to be the present.
+// Covers the screen whenever what it shows may be out of date.
 
 import { byId, div, html } from "./dom.js";
 import { clock } from "./format.js";

@@ -8,7 +8,7 @@ import { say } from "./language.js";
 export function openDialog(classes, title, ...content) {
   const opener = document.activeElement;
   const close = () => {
-    shade.remove();
+    backdrop.remove();
     leaveTopmostUsable();
     opener?.focus();
   };
@@ -19,8 +19,8 @@ export function openDialog(classes, title, ...content) {
     html("header", {}, heading, iconButton("close", say("close"), close)),
     div("content", content),
   );
-  const shade = html("div", { class: "shade", onkeydown: ({ key }) => key === "Escape" && close() }, sheet);
-  byId("dialogs").append(shade);
+  const backdrop = html("div", { class: "backdrop", onkeydown: ({ key }) => key === "Escape" && close() }, sheet);
+  byId("dialogs").append(backdrop);
   leaveTopmostUsable();
   sheet.focus();
   return close;
@@ -47,5 +47,5 @@ export function confirmFirst(title, explanation, yes, act) {
 
 function leaveTopmostUsable() {
   const layers = [byId("screen"), ...byId("dialogs").children];
-  layers.forEach((layer, n) => (layer.inert = n < layers.length - 1));
+  for (const layer of layers) layer.inert = layer !== layers.at(-1);
 }

@@ -26,7 +26,9 @@ export function disabledIf(condition, element) {
 /** A row of buttons of which one is chosen. `labels` is a list of [value, label]. */
 export function choice(labels, chosen, choose, classes = "choice") {
   const group = html("div", { class: classes, role: "group" });
-  const mark = (value) => [...group.children].forEach((each, n) => (each.ariaPressed = labels[n][0] === value));
+  const mark = (value) => {
+    for (const [n, each] of [...group.children].entries()) each.ariaPressed = labels[n][0] === value;
+  };
   const pick = (value) => {
     mark(value);
     choose(value);

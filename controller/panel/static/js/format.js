@@ -8,7 +8,7 @@ export const count = (number) => (number == null ? NONE : Math.round(number).toL
 
 export const mm = (number, digits = 1) => (number == null ? NONE : number.toFixed(digits).replace("-", "−"));
 
-export function stopwatch(seconds) {
+export function minutesAndSeconds(seconds) {
   const whole = Math.round(seconds);
   return `${Math.floor(whole / 60)}:${String(whole % 60).padStart(2, "0")}`;
 }

@@ -35,8 +35,8 @@ export const phrase = (key, values = {}) =>
 export function shortened(text, longest = LONGEST_NAME) {
   const letters = [...text];
   if (letters.length <= longest) return text;
-  const head = Math.floor(longest * 0.4);
-  return `${letters.slice(0, head).join("")}…${letters.slice(head + 1 - longest).join("")}`;
+  const start = Math.floor(longest * 0.4);
+  return `${letters.slice(0, start).join("")}…${letters.slice(start + 1 - longest).join("")}`;
 }
 
 /** An id on one line, as much of it as there is room for, and always its end. */

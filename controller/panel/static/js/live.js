@@ -1,9 +1,9 @@
-// The rig as the live feed last told of it, and the views that follow it.
+// The rig as the live feed last reported it, and the views that follow it.
 
 import { address, send, token } from "./api.js";
 import { fill } from "./dom.js";
 
-const SILENCE_MS = 1800; // the service speaks at least every 500 ms
+const SILENCE_MS = 1800; // the service sends at least every 500 ms
 const HANDSHAKE_MS = 5000;
 const RETRY_MS = 500;
 
@@ -16,15 +16,15 @@ let socket, watchdog, retry;
 /** Calls `act` now, and whenever what `select` takes from the rig changes, for as long as `element` is on the page. */
 export function watch(element, select, act) {
   let last;
-  const look = () => {
+  const refresh = () => {
     const selected = select(live);
     const text = JSON.stringify([selected]);
     if (text === last) return;
     last = text;
     act(selected);
   };
-  watchers.add({ element, look });
-  look();
+  watchers.add({ element, refresh });
+  refresh();
   return element;
 }
 
@@ -32,11 +32,11 @@ export function watch(element, select, act) {
 export const view = (element, select, draw) => watch(element, select, (selected) => fill(element, draw(selected)));
 
 export function connect() {
-  hangUp();
+  disconnect();
   const url = address("live");
   url.protocol = url.protocol.replace("http", "ws");
   socket = new WebSocket(url, token.get() ? ["replanter", `token.${hex(token.get())}`] : []);
-  socket.onclose = lose;
+  socket.onclose = reconnect;
   socket.onmessage = ({ data }) => {
     expectWithin(SILENCE_MS);
     update({ ...JSON.parse(data), link: "up" });
@@ -48,7 +48,7 @@ export function update(fields) {
   Object.assign(live, fields);
   for (const watcher of watchers) {
     try {
-      if (watcher.element.isConnected) watcher.look();
+      if (watcher.element.isConnected) watcher.refresh();
       else watchers.delete(watcher);
     } catch (error) {
       reportError(error); // one broken view must not freeze the rest
@@ -56,11 +56,11 @@ export function update(fields) {
   }
 }
 
-async function lose() {
-  hangUp();
+async function reconnect() {
+  disconnect();
   if (live.link === "up") update({ link: "lost" });
   // A browser hides why a WebSocket was refused, so a plain request finds out whether it was for the token.
-  const problem = await send("GET", "status", { patienceMs: SILENCE_MS }).then(
+  const problem = await send("GET", "status", { timeoutMs: SILENCE_MS }).then(
     () => null,
     (error) => error,
   );
@@ -69,7 +69,7 @@ async function lose() {
   if (live.link === "lost") retry = setTimeout(connect, RETRY_MS);
 }
 
-function hangUp() {
+function disconnect() {
   clearTimeout(watchdog);
   clearTimeout(retry);
   if (!socket) return;
@@ -80,7 +80,7 @@ function hangUp() {
 
 function expectWithin(ms) {
   clearTimeout(watchdog);
-  watchdog = setTimeout(lose, ms);
+  watchdog = setTimeout(reconnect, ms);
 }
 
 const hex = (text) => [...new TextEncoder().encode(text)].map((byte) => byte.toString(16).padStart(2, "0")).join("");

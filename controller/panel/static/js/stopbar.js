@@ -24,8 +24,8 @@ function urgent(name) {
     icon(name),
     say(`command.${name}`),
   );
-  const needless = (rig) => rig.link === "up" && (!rig.commands.includes(name) || rig.state === "aborted");
-  return watch(element, needless, (dim) => element.classList.toggle("dim", dim));
+  const unavailable = (rig) => rig.link === "up" && (!rig.commands.includes(name) || rig.state === "aborted");
+  return watch(element, unavailable, (dim) => element.classList.toggle("dim", dim));
 }
 
 /** A hold is refused only when nothing is moving, which is what the operator wanted. */

@@ -1,4 +1,4 @@
-// Tells the operator what came of a touch, when the screen would not show it.
+// Tells the operator the result of a touch, when the screen would not show it.
 
 import { Problem, token } from "./api.js";
 import { byId, div, fill, html } from "./dom.js";
@@ -11,9 +11,9 @@ const SHOWN_MS = { check: 4000, warning: 12_000 };
 
 let timer;
 
-export const tell = (headline) => show("check", headline);
+export const showSuccess = (headline) => show("check", headline);
 
-export function complain(problem) {
+export function showProblem(problem) {
   if (!(problem instanceof Problem)) throw problem;
   if (problem.status === 403 && token.get()) askForToken();
   const { status, code, values, message: text } = problem;
@@ -27,7 +27,7 @@ export const attempt = (action) => async () => {
     dismiss();
     await action();
   } catch (problem) {
-    complain(problem);
+    showProblem(problem);
   }
 };
 

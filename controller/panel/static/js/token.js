@@ -10,17 +10,17 @@ const POSSIBLE = /^[!-~]+$/; // what a rig file allows, and all that a header ca
 
 export function tokenForm(done = () => {}) {
   const input = html("input", { type: "password", required: true, autocomplete: "current-password" });
-  const verdict = html("p", { class: "wrong", role: "alert" });
+  const message = html("p", { class: "wrong", role: "alert" });
   async function onsubmit(event) {
     event.preventDefault();
     const [before, offered] = [token.get(), input.value.trim()];
-    if (!POSSIBLE.test(offered)) return fill(verdict, say("token.wrong"));
+    if (!POSSIBLE.test(offered)) return fill(message, say("token.wrong"));
     token.set(offered);
     try {
       await send("GET", "status");
     } catch (problem) {
       token.set(before ?? "");
-      return fill(verdict, problem.status === 401 ? say("token.wrong") : problem.message);
+      return fill(message, problem.status === 401 ? say("token.wrong") : problem.message);
     }
     connect();
     done();
@@ -30,7 +30,7 @@ export function tokenForm(done = () => {}) {
     { class: "token", onsubmit },
     html("p", {}, say("token.why")),
     html("label", {}, say("token.label"), input),
-    verdict,
+    message,
     html("button", { class: "primary" }, say("token.unlock")),
   );
 }

@@ -24,8 +24,8 @@ export async function openDetails(id) {
   ];
 
   function point(name) {
-    pictures.forEach((each) => fill(each.querySelector(".pointer"), chosen(grid, cellNamed(name))));
-    lines.forEach((line, n) => (line.ariaPressed = events[n].cell === name));
+    for (const each of pictures) fill(each.querySelector(".pointer"), chosen(grid, cellNamed(name)));
+    for (const [n, line] of lines.entries()) line.ariaPressed = events[n].cell === name;
     lines[events.findIndex(({ cell }) => cell === name)]?.scrollIntoView({ block: "nearest" });
   }
 
@@ -70,8 +70,8 @@ function transfer({ at, supply, pick, target, place, stage }, role) {
     role === "target"
       ? phrase("details.from", { tray: supply, cell: pick })
       : phrase("details.to", { tray: target, cell: place });
-  const mishap = stage !== "placed" && html("span", { class: "badge" }, say(`stage.${stage}`));
-  return { at, cell: role === "target" ? place : pick, words: [other, mishap] };
+  const stageBadge = stage !== "placed" && html("span", { class: "badge" }, say(`stage.${stage}`));
+  return { at, cell: role === "target" ? place : pick, words: [other, stageBadge] };
 }
 
 const correction = ({ at, cell, was, grade }) => ({

@@ -23,7 +23,7 @@ export function openExport(period) {
 }
 
 async function save(table, query) {
-  const response = await send("GET", `history/${table}.csv`, { query, patienceMs: null });
+  const response = await send("GET", `history/${table}.csv`, { query, timeoutMs: null });
   const href = URL.createObjectURL(await response.blob());
   html("a", { href, download: `${table}-${query.since.slice(0, 10)}.csv` }).click();
   setTimeout(() => URL.revokeObjectURL(href), KEPT_MS);

@@ -2,7 +2,7 @@
 
 import { ask } from "../api.js";
 import { button, div, html } from "../dom.js";
-import { moment, stopwatch } from "../format.js";
+import { moment, minutesAndSeconds } from "../format.js";
 import { icon } from "../icons.js";
 import { faultName } from "../notices.js";
 import { attempt } from "../toast.js";
@@ -41,15 +41,20 @@ const trayLine = (tray) =>
     div("which", fitted(tray.id), html("span", {}, say(`role.${tray.role}`), " · ", say("queue.type", tray))),
     div(
       "result",
-      flaw(tray),
-      html("span", {}, say(`details.${tray.role}.moved`, tray), tray.cycle_s > 0 && ` · ${stopwatch(tray.cycle_s)}`),
+      stateBadge(tray),
+      html(
+        "span",
+        {},
+        say(`details.${tray.role}.moved`, tray),
+        tray.cycle_s > 0 && ` · ${minutesAndSeconds(tray.cycle_s)}`,
+      ),
     ),
     icon("right"),
   );
 
-function flaw({ state, in_doubt }) {
+function stateBadge({ state, in_doubt }) {
   if (in_doubt.length) return html("span", { class: "badge" }, say("history.in_doubt", { n: in_doubt.length }));
-  return state === "cancelled" && html("span", { class: "tally" }, say("tray.target.cancelled"));
+  return state === "cancelled" && html("span", { class: "counter" }, say("tray.target.cancelled"));
 }
 
 const faultLine = ({ at, kind, cause }) =>

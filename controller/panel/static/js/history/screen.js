@@ -2,7 +2,7 @@
 
 import { button, choice, disabledIf, div, fill, html } from "../dom.js";
 import { icon, iconButton } from "../icons.js";
-import { complain } from "../toast.js";
+import { showProblem } from "../toast.js";
 import { say } from "../language.js";
 import { openExport } from "./export.js";
 import { faultList, trayList } from "./lists.js";
@@ -22,7 +22,8 @@ export function historyScreen() {
 
   async function load() {
     clearTimeout(timer);
-    const asked = (latest = PAGES[page](period).catch(complain));
+    const asked = PAGES[page](period).catch(showProblem);
+    latest = asked;
     const drawn = await asked;
     if (asked !== latest || !content.isConnected) return;
     fill(content, drawn);

@@ -17,7 +17,7 @@ export async function totals(period) {
   return div(
     "totals",
     div(
-      "card sums",
+      "card total-figures",
       figures.map(([name, value]) => figure(count(value), say(`totals.${name}`))),
     ),
     chart(period.span === "week" ? "totals.by_day" : "totals.by_hour", throughput(report.parts, period.span)),

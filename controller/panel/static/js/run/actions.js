@@ -11,14 +11,14 @@ import { phrase, say } from "../language.js";
 const SETTLE_MS = 500;
 
 const ICONS = { clear: "check", reset: "home", start: "start", unhold: "start", stop: "stop" };
-const VOUCHING = ["load_both", "load_target", "continue", "load_supply"];
+const CONFIRMING_STEPS = ["load_both", "load_target", "continue", "load_supply"];
 
 export const actions = () =>
   view(div("actions"), offered, ({ next, step, stop }) => [next && action(next, step), stop && action("stop")]);
 
 const offered = (rig) => ({
   next: ["reset", "start", "unhold", "clear"].find((name) => rig.commands.includes(name)),
-  step: rig.next_steps.find(({ code }) => VOUCHING.includes(code)),
+  step: rig.next_steps.find(({ code }) => CONFIRMING_STEPS.includes(code)),
   stop: rig.commands.includes("stop") && rig.state !== "idle",
 });
 

@@ -5,7 +5,7 @@ import { confirmFirst, openDialog } from "../dialog.js";
 import { button, div, fill, html } from "../dom.js";
 import { icon } from "../icons.js";
 import { live, view, watch } from "../live.js";
-import { attempt, tell } from "../toast.js";
+import { attempt, showSuccess } from "../toast.js";
 import { gradeAt, markAt, swatch } from "../trays/drawing.js";
 import { cellName, cellNamed, Grid } from "../trays/grid.js";
 import { CellPicker } from "../trays/picker.js";
@@ -28,10 +28,10 @@ export const doubts = () =>
 export function openTray(role, first) {
   const current = (rig = live) => rig[`drawn_${role}`];
   const { id, in_doubt } = current();
-  const verdict = div("verdict");
+  const gradeForm = div("grade-form");
   const picker = new CellPicker(Grid.of(current()), first ?? cellNamed(in_doubt[0] ?? "A1"), (cell) =>
     fill(
-      verdict,
+      gradeForm,
       grading(id, cell, (rig) => current(rig)?.id === id && current(rig), settled),
     ),
   );
@@ -41,7 +41,7 @@ export function openTray(role, first) {
     (state) => state === "active" && retire(role, id, () => close()),
   );
   const title = [say(`role.${role}`), " ", fitted(id)];
-  const close = openDialog("cells", title, picker.element, div("judging", verdict, ending));
+  const close = openDialog("cells", title, picker.element, div("beside-picker", gradeForm, ending));
 
   // A touch meant for this tray must never land on the one that replaces it.
   watch(picker.element, current, (tray) => (tray?.id === id ? picker.show((cell) => markAt(tray, cell)) : close()));
@@ -100,7 +100,7 @@ function retire(role, id, close) {
     if (role === "supply") await ask("POST", "supply/change", { query: { tray: id } });
     else await ask("DELETE", path`trays/${id}`);
     close();
-    tell(phrase(`retire.${role}.done`, { tray: id }));
+    showSuccess(phrase(`retire.${role}.done`, { tray: id }));
   });
   const title = say(`retire.${role}`);
   return button("", () => confirmFirst(title, phrase(`retire.${role}.meaning`, { tray: id }), title, act), title);

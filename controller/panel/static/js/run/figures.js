@@ -1,7 +1,7 @@
 // Progress on the target tray, the time left and the rate.
 
 import { div, html } from "../dom.js";
-import { count, NONE, stopwatch } from "../format.js";
+import { count, NONE, minutesAndSeconds } from "../format.js";
 import { view } from "../live.js";
 import { say } from "../language.js";
 
@@ -10,7 +10,7 @@ export const figure = (value, name) => div("figure", html("strong", {}, value), 
 export const figures = () =>
   view(html("section", { class: "card figures" }), progress, ({ planted, wanted, leftS, perHour }) => [
     figure(wanted == null ? NONE : [planted, html("small", {}, `/${wanted}`)], say("figure.planted")),
-    figure(leftS ? stopwatch(leftS) : NONE, say("figure.time_left")),
+    figure(leftS ? minutesAndSeconds(leftS) : NONE, say("figure.time_left")),
     figure(count(perHour), say("figure.per_hour")),
     html("progress", {
       value: wanted === 0 ? 1 : (planted ?? 0),

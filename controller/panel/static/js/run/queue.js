@@ -1,4 +1,4 @@
-// The queue: its front on the run screen, and all of it in a dialog, with the maps that were turned down.
+// The queue: its front on the run screen, and all of it in a dialog, with the maps that were rejected.
 
 import { ask, path } from "../api.js";
 import { confirmFirst, openDialog } from "../dialog.js";
@@ -25,7 +25,7 @@ export const queueCard = () =>
       div(
         "heading",
         html("strong", {}, say("queue.title")),
-        html("span", { class: "tally" }, n),
+        html("span", { class: "counter" }, n),
         rejected > 0 && html("span", { class: "badge" }, icon("warning"), say("queue.rejected.count", { n: rejected })),
         icon("right"),
       ),
@@ -34,9 +34,9 @@ export const queueCard = () =>
   );
 
 const frontLine = (tray) =>
-  div("line", html("span", {}, say(`role.${tray.role}`)), fitted(tray.id), html("span", {}, worth(tray)));
+  div("line", html("span", {}, say(`role.${tray.role}`)), fitted(tray.id), html("span", {}, summary(tray)));
 
-const worth = (tray) => say(`queue.${tray.role}.worth`, tray);
+const summary = (tray) => say(`queue.${tray.role}.summary`, tray);
 
 function openQueue() {
   const rejected = view(div("rejections"), (rig) => rig.rejected, rejections);
@@ -80,7 +80,7 @@ function entry(tray, index) {
     div(
       "which",
       html("bdi", { title: tray.id }, shortened(tray.id, LONGEST_ID)),
-      html("span", {}, say("queue.type", tray), " · ", worth(tray)),
+      html("span", {}, say("queue.type", tray), " · ", summary(tray)),
     ),
     disabledIf(index === 0, iconButton("first", say("queue.first"), moveTo(1))),
     disabledIf(index === 0, iconButton("up", say("queue.earlier"), moveTo(index))),

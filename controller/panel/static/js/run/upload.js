@@ -4,7 +4,7 @@ import { ask, Problem } from "../api.js";
 import { openDialog } from "../dialog.js";
 import { button, disabledIf, div, fill, html } from "../dom.js";
 import { icon } from "../icons.js";
-import { complain } from "../toast.js";
+import { showProblem } from "../toast.js";
 import { detail, say } from "../language.js";
 
 export function openUpload(role) {
@@ -32,9 +32,9 @@ export function openUpload(role) {
   }
 
   const choose = button("", () => chooser.click(), say("upload.choose"));
-  const foot = div("buttons", html("label", {}, say("upload.type"), type), choose, go);
+  const footer = div("buttons", html("label", {}, say("upload.type"), type), choose, go);
   fill(list, html("p", { class: "nothing" }, say("upload.formats")));
-  openDialog("upload", say(`upload.${role}`), chooser, list, foot);
+  openDialog("upload", say(`upload.${role}`), chooser, list, footer);
 }
 
 class Upload {
@@ -50,9 +50,9 @@ class Upload {
       const tray = await ask("POST", "trays", { query: { role, id: this.id.value, tray_type }, body: this.file });
       this.sent = this.id.disabled = true;
       const headline = tray.state === "queued" ? say("upload.queued") : say("upload.known");
-      this.show("fine", "check", `${headline} · ${say(`queue.${role}.worth`, tray)}`, tray.notes);
+      this.show("fine", "check", `${headline} · ${say(`queue.${role}.summary`, tray)}`, tray.notes);
     } catch (problem) {
-      if (!(problem instanceof Problem) || problem.status === 403) complain(problem);
+      if (!(problem instanceof Problem) || problem.status === 403) showProblem(problem);
       this.show("bad", "warning", say("upload.rejected"), [problem.message]);
       this.outcome.scrollIntoView({ block: "nearest" });
     }

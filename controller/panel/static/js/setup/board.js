@@ -6,7 +6,7 @@ import { icon } from "../icons.js";
 import { view } from "../live.js";
 import { known, say } from "../language.js";
 import { jogPad } from "./jog.js";
-import { hindrance, lead, remark } from "./parts.js";
+import { obstacleNotice, instruction, outcomeLine } from "./parts.js";
 import { act, always, homed, whenFree } from "./state.js";
 
 export function boardStep() {
@@ -15,35 +15,35 @@ export function boardStep() {
   const anyWrong = (setup) => setup.settings.some(({ agrees }) => !agrees);
   return div(
     "card task",
-    hindrance(false),
-    view(div("findings"), ({ setup }) => [setup.board, setup.settings], verdict),
+    obstacleNotice(false),
+    view(div("findings"), ({ setup }) => [setup.board, setup.settings], settingsSummary),
     view(div("list"), ({ setup }) => setup.settings, table),
     whenFree(anyWrong, "buttons", button("primary", write, say("board.write"))),
   );
 }
 
-function verdict([{ connected, firmware }, settings]) {
+function settingsSummary([{ connected, firmware }, settings]) {
   const wrong = settings.filter(({ agrees }) => !agrees);
   const level = wrong.some(({ essential }) => essential) ? "error" : wrong.length ? "warning" : "fine";
   return (
-    connected && remark(level, say(wrong.length ? "board.differs" : "board.agrees", { firmware, n: wrong.length }))
+    connected && outcomeLine(level, say(wrong.length ? "board.differs" : "board.agrees", { firmware, n: wrong.length }))
   );
 }
 
 function table(settings) {
   const urgency = ({ agrees, essential }) => (agrees ? 2 : essential ? 0 : 1);
-  const heads = ["setting", "actual", "wanted"].map((name) =>
+  const headings = ["setting", "actual", "wanted"].map((name) =>
     html("th", { colspan: name === "setting" && 2 }, say(`board.${name}`)),
   );
   const rows = [...settings].sort((one, other) => urgency(one) - urgency(other)).map(row);
-  return rows.length > 0 && html("table", {}, html("thead", {}, html("tr", {}, heads)), html("tbody", {}, rows));
+  return rows.length > 0 && html("table", {}, html("thead", {}, html("tr", {}, headings)), html("tbody", {}, rows));
 }
 
 function row({ key, meaning, actual, wanted, agrees, essential, advice }) {
   const worded = (part, english) => (known(`setting.${key}${part}`) ? say(`setting.${key}${part}`) : english);
   const why = !agrees && html("p", { class: "small" }, worded(".advice", advice));
-  const vital = !agrees && essential && html("span", { class: "badge" }, say("board.essential"));
-  const cells = [key, [worded("", meaning), vital, why], actual, wanted];
+  const essentialBadge = !agrees && essential && html("span", { class: "badge" }, say("board.essential"));
+  const cells = [key, [worded("", meaning), essentialBadge, why], actual, wanted];
   return html(
     "tr",
     { class: !agrees && "differs" },
@@ -54,12 +54,12 @@ function row({ key, meaning, actual, wanted, agrees, essential, advice }) {
 export const homeStep = () => [
   div(
     "card task",
-    lead(say("home.how")),
-    hindrance(false),
+    instruction(say("home.how")),
+    obstacleNotice(false),
     view(
       div("findings"),
       ({ setup }) => setup.board.homed,
-      (done) => done && remark("fine", say("home.done")),
+      (done) => done && outcomeLine("fine", say("home.done")),
     ),
     whenFree(always, "buttons", button("primary", act("home"), icon("home"), say("home.go"))),
   ),
@@ -69,8 +69,8 @@ export const homeStep = () => [
 export const gripperStep = () => [
   div(
     "card task",
-    lead(say("gripper.how")),
-    hindrance(),
+    instruction(say("gripper.how")),
+    obstacleNotice(),
     view(
       div("sensor"),
       (rig) => [rig.board.sensor, rig.setup.sensor_fitted],

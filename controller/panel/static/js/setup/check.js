@@ -9,7 +9,7 @@ import { CellPicker } from "../trays/picker.js";
 import { say } from "../language.js";
 import { jogPad } from "./jog.js";
 import { bedMap, gridOf, STATIONS } from "./map.js";
-import { hindrance, lead } from "./parts.js";
+import { obstacleNotice, instruction } from "./parts.js";
 import { act, chosenType, homed, whenFree } from "./state.js";
 
 export function checkStep() {
@@ -17,7 +17,7 @@ export function checkStep() {
   const rehearse = () => act("rehearse", { tray_type: chosenType(live).name })();
   const controls = [div("buttons", visits), button("primary", rehearse, icon("start"), say("check.rehearse"))];
   return [
-    div("card task", lead(say("check.how")), hindrance(), bedMap(), whenFree(homed, "stack", controls)),
+    div("card task", instruction(say("check.how")), obstacleNotice(), bedMap(), whenFree(homed, "stack", controls)),
     jogPad(),
   ];
 }
@@ -37,5 +37,5 @@ export function openCellVisit(station) {
     html("p", {}, say("check.visit.meaning")),
     whenFree(homed, "stack", button("primary", go, say("check.go"))),
   );
-  const close = openDialog("cells", say(`check.${station}`), picker.element, div("judging", side));
+  const close = openDialog("cells", say(`check.${station}`), picker.element, div("beside-picker", side));
 }

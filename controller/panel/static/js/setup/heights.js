@@ -8,48 +8,48 @@ import { attempt } from "../toast.js";
 import { say } from "../language.js";
 import { openCellVisit } from "./check.js";
 import { jogPad } from "./jog.js";
-import { findings, hindrance, lead } from "./parts.js";
+import { findings, obstacleNotice, instruction } from "./parts.js";
 import { homed, teach, whenFree } from "./state.js";
 
-const LESSONS = ["pick_mm", "clear_loaded_mm", "place_mm", "clear_empty_mm", "park"];
+const HEIGHTS = ["pick_mm", "clear_loaded_mm", "place_mm", "clear_empty_mm", "park"];
 
-const current = (rig) => rig.lesson ?? LESSONS[0];
+const current = (rig) => rig.heightKey ?? HEIGHTS[0];
 
 export function heightsStep() {
-  const learn = attempt(async () => {
-    const lesson = current(live);
-    await (lesson === "park" ? teach("park") : teach("height", { height: lesson }));
-    update({ lesson: LESSONS[LESSONS.indexOf(lesson) + 1] ?? lesson });
+  const teachHere = attempt(async () => {
+    const heightKey = current(live);
+    await (heightKey === "park" ? teach("park") : teach("height", { height: heightKey }));
+    update({ heightKey: HEIGHTS[HEIGHTS.indexOf(heightKey) + 1] ?? heightKey });
   });
   const visit = () => openCellVisit(["pick_mm", "clear_loaded_mm"].includes(current(live)) ? "supply" : "target");
   const task = div(
     "card task",
-    view(lead(), current, (lesson) => say(`height.${lesson}.how`)),
-    hindrance(),
+    view(instruction(), current, (heightKey) => say(`height.${heightKey}.how`)),
+    obstacleNotice(),
     findings(({ code }) => code === "heights_out_of_order"),
-    div("lessons", LESSONS.map(line)),
+    div("height-list", HEIGHTS.map(line)),
     whenFree(
       homed,
       "buttons",
       button("", visit, say("check.visit")),
-      button("primary", learn, icon("aim"), say("setup.teach")),
+      button("primary", teachHere, icon("aim"), say("setup.teach")),
     ),
   );
   return [task, jogPad()];
 }
 
-function line(lesson) {
-  const element = button("", () => update({ lesson }));
+function line(heightKey) {
+  const element = button("", () => update({ heightKey }));
   watch(
     element,
-    (rig) => current(rig) === lesson,
+    (rig) => current(rig) === heightKey,
     (chosen) => (element.ariaPressed = chosen),
   );
   return view(
     element,
-    ({ setup: { draft } }) => draft.heights[lesson] ?? draft.park,
+    ({ setup: { draft } }) => draft.heights[heightKey] ?? draft.park,
     ({ z_mm, at_mm, fresh }) => [
-      html("span", {}, say(`height.${lesson}`)),
+      html("span", {}, say(`height.${heightKey}`)),
       fresh && icon("check"),
       html("b", {}, at_mm ? at_mm.map((value) => mm(value, 0)).join(", ") : mm(z_mm)),
     ],

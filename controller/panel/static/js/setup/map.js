@@ -23,11 +23,11 @@ export function gridOf({ rows, columns, ...stations }, station) {
   return new Grid(rows, columns, spansArea ? { a1_mm: a1_mm.at_mm, next_column_mm, next_row_mm } : null);
 }
 
-/** `aim` gives the [station, corner] to ring, if any. */
-export const bedMap = (aim = () => null) =>
+/** `currentCorner` gives the [station, corner] to ring, if any. */
+export const bedMap = (currentCorner = () => null) =>
   view(
     div("picture"),
-    (rig) => [rig.bed, chosenType(rig), aim(rig)],
+    (rig) => [rig.bed, chosenType(rig), currentCorner(rig)],
     ([{ x_mm, y_mm }, type, aimed]) => {
       const travel = [0, 1].map((end) => drawn([x_mm[end], y_mm[end]]));
       const [x, y, width, height] = boxAround(travel);

@@ -6,17 +6,17 @@ import { view } from "../live.js";
 import { findingOf } from "../notices.js";
 import { say } from "../language.js";
 
-const LOOKS = {
+const STYLES = {
   error: ["bad", "warning"],
   warning: ["doubtful", "warning"],
   note: ["", "note"],
   fine: ["fine", "check"],
 };
 
-export const lead = (...words) => html("p", { class: "lead" }, words);
+export const instruction = (...words) => html("p", { class: "instruction" }, words);
 
-export function remark(level, ...words) {
-  const [classes, sign] = LOOKS[level];
+export function outcomeLine(level, ...words) {
+  const [classes, sign] = STYLES[level];
   return div(`outcome ${classes}`, icon(sign), div("", words));
 }
 
@@ -25,16 +25,16 @@ export const findings = (matters) =>
   view(
     div("findings"),
     (rig) => rig.setup.findings.filter((each) => matters(each, rig)),
-    (found) => found.map((each) => remark(each.level, findingOf(each))),
+    (found) => found.map((each) => outcomeLine(each.level, findingOf(each))),
   );
 
 /** Why the controls beside it do not work, unless that is only for the moment of a move. */
-export const hindrance = (needsHoming = true) =>
+export const obstacleNotice = (needsHoming = true) =>
   view(
     div("findings"),
     ({ setup }) => [setup.obstacle?.code !== "busy" && setup.obstacle, !setup.board.homed],
     ([obstacle, lost]) =>
       obstacle
-        ? remark("warning", findingOf(obstacle))
-        : needsHoming && lost && remark("warning", say("setup.not_homed")),
+        ? outcomeLine("warning", findingOf(obstacle))
+        : needsHoming && lost && outcomeLine("warning", say("setup.not_homed")),
   );

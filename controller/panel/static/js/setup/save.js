@@ -8,33 +8,33 @@ import { findingOf } from "../notices.js";
 import { attempt } from "../toast.js";
 import { say } from "../language.js";
 import { STATIONS } from "./map.js";
-import { findings, lead, remark } from "./parts.js";
+import { findings, instruction, outcomeLine } from "./parts.js";
 import { chosenType, request } from "./state.js";
 
 export function saveStep() {
   const where = ({ setup }) => [setup.file, setup.file_is_copy];
-  const news = (rig) => (rig.setup.draft.changed ? { changes: changesIn(rig.setup.draft) } : { saved: rig.saved });
+  const saveState = (rig) => (rig.setup.draft.changed ? { changes: changesIn(rig.setup.draft) } : { saved: rig.saved });
   return div(
     "card task",
-    view(lead(), where, ([file, copy]) => [say(copy ? "save.copy" : "save.file"), html("code", {}, file)]),
+    view(instruction(), where, ([file, copy]) => [say(copy ? "save.copy" : "save.file"), html("code", {}, file)]),
     div(
       "list",
       findings(
         ({ level, values }, rig) => level !== "note" || [undefined, chosenType(rig).name].includes(values.tray_type),
       ),
-      view(div("findings"), news, ({ changes, saved }) => {
+      view(div("findings"), saveState, ({ changes, saved }) => {
         if (changes)
-          return remark(
+          return outcomeLine(
             "note",
             html("strong", {}, say("save.unsaved")),
             changes.map((change) => html("p", {}, change)),
           );
         return saved
-          ? remark(
+          ? outcomeLine(
               "fine",
               saved.map((each) => html("p", {}, findingOf(each))),
             )
-          : remark("fine", say("save.nothing"));
+          : outcomeLine("fine", say("save.nothing"));
       }),
     ),
     view(
@@ -51,12 +51,12 @@ export function saveStep() {
 function changesIn({ heights, park, tray_types }) {
   const fresh = (type, station) => Object.values(type[station].corners).some((corner) => corner.fresh);
   const pitches = (type, station) => ({ type: type.name, station: say(`role.${station}`), ...type[station] });
-  const lessons = Object.entries({ ...heights, park }).filter(([, lesson]) => lesson.fresh);
+  const taught = Object.entries({ ...heights, park }).filter(([, { fresh }]) => fresh);
   return [
     ...tray_types.flatMap((type) =>
       STATIONS.filter((each) => fresh(type, each)).map((each) => say("save.corners", pitches(type, each))),
     ),
-    ...(lessons.length ? [lessons.map(([name]) => say(`height.${name}`)).join(" · ")] : []),
+    ...(taught.length ? [taught.map(([name]) => say(`height.${name}`)).join(" · ")] : []),
   ];
 }
 

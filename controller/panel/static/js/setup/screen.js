@@ -15,16 +15,16 @@ import { saveStep } from "./save.js";
 import { chosenType, follow } from "./state.js";
 import { typesStep } from "./types.js";
 
-const flawless = (setup, ...codes) => !setup.findings.some(({ code }) => codes.includes(code));
+const noFindings = (setup, ...codes) => !setup.findings.some(({ code }) => codes.includes(code));
 
-// Each step's page, and what earns it a tick. A step that only a person can judge gets none.
+// Each step's page, and when it gets a tick. A step that only a person can check gets none.
 const STEPS = {
   board: [boardStep, ({ setup }) => setup.board.connected && setup.settings.every(({ agrees }) => agrees)],
   home: [homeStep, ({ setup }) => setup.board.homed],
   gripper: [gripperStep],
   types: [typesStep],
   corners: [cornersStep, cornersAreSound],
-  heights: [heightsStep, ({ setup }) => flawless(setup, "nominal_heights", "heights_out_of_order")],
+  heights: [heightsStep, ({ setup }) => noFindings(setup, "nominal_heights", "heights_out_of_order")],
   check: [checkStep],
   save: [saveStep],
 };
@@ -40,9 +40,9 @@ export function setupScreen() {
 
 const running = () =>
   div(
-    "card barred",
-    html("h1", {}, say("setup.barred")),
-    html("p", {}, say("setup.barred.meaning")),
+    "card unavailable",
+    html("h1", {}, say("setup.unavailable")),
+    html("p", {}, say("setup.unavailable.meaning")),
     html("a", { href: "#run", class: "button" }, say("setup.to_run")),
   );
 

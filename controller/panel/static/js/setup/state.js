@@ -5,7 +5,7 @@ import { html } from "../dom.js";
 import { live, update, watch } from "../live.js";
 import { attempt } from "../toast.js";
 
-const LOOK_MS = { moving: 100, resting: 2000 }; // at rest, only another panel can change the draft
+const POLL_MS = { moving: 100, resting: 2000 }; // at rest, only another panel can change the draft
 
 let screen, timer;
 let asked = 0;
@@ -15,7 +15,7 @@ let pending = 0;
 /** Keeps the state fresh for as long as the element is on the page. */
 export function follow(element) {
   screen = element;
-  return watch(element, (rig) => [rig.link, rig.state, rig.board], look);
+  return watch(element, (rig) => [rig.link, rig.state, rig.board], refresh);
 }
 
 export async function request(method, route, json) {
@@ -51,7 +51,7 @@ export function chooseType(name) {
   update({ trayType: name, corner: 0 });
 }
 
-function look() {
+function refresh() {
   // A failure here is a lost connection, which the cover shows.
   if (!pending) fetched("GET", "setup").catch(() => {});
 }
@@ -68,8 +68,8 @@ async function fetched(method, route, json) {
   } finally {
     clearTimeout(timer);
     timer = setTimeout(
-      () => screen.isConnected && look(),
-      live.setup?.state === "setup" ? LOOK_MS.moving : LOOK_MS.resting,
+      () => screen.isConnected && refresh(),
+      live.setup?.state === "setup" ? POLL_MS.moving : POLL_MS.resting,
     );
   }
 }

@@ -7,7 +7,7 @@ import { icon } from "../icons.js";
 import { live, view } from "../live.js";
 import { attempt } from "../toast.js";
 import { say } from "../language.js";
-import { lead } from "./parts.js";
+import { instruction } from "./parts.js";
 import { chooseType, chosenType, request } from "./state.js";
 
 const MOST_ROWS = 100;
@@ -15,7 +15,7 @@ const MOST_ROWS = 100;
 export const typesStep = () =>
   div(
     "card task",
-    lead(say("types.how")),
+    instruction(say("types.how")),
     view(
       div("tiles"),
       (rig) => [rig.setup.draft.tray_types, chosenType(rig).name],

@@ -11,8 +11,8 @@ export function headMarker([left, top, width, height], radiusMm) {
   const head = svg(
     "svg",
     { class: "head", viewBox: "-2 -2 4 4", "aria-hidden": "true" },
-    shape("halo"),
-    shape("sight"),
+    shape("marker-outline"),
+    shape("crosshair"),
   );
   const onScreen = (mm) => `${mm} * min(100cqw / ${width}, 100cqh / ${height})`;
   head.style.width = head.style.height = `calc(${onScreen(4 * radiusMm)})`;

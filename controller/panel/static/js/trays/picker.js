@@ -25,7 +25,7 @@ export class CellPicker {
   }
 
   show(markOf) {
-    this.drawings.forEach((drawing) => drawing.show(markOf));
+    for (const drawing of this.drawings) drawing.show(markOf);
   }
 
   choose(cell) {
