@@ -1,6 +1,6 @@
 """What the controller may ask of an axis board, whatever its firmware."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -18,6 +18,7 @@ class BoardStatus:
     holding: bool = False  # a hold is in force, by `hold` or by the board's own button
     held: bool = False  # and the head is known to have come to rest
     sensor: bool = False  # the plug sensor's input is active
+    door_open: bool = False
     fault: BoardFault | None = None  # the first since `connect`; `halt` and `cancel` are not faults
 
 
@@ -68,6 +69,12 @@ class Board(Protocol):
 
     def confirm(self) -> BoardStatus:
         """Wait until all that was sent is done and the board has reported the expected position."""
+
+    def confirm_approach(self) -> None:
+        """Wait until the head is known to be arriving where it was sent. What is sent next follows without a pause."""
+
+    def read_plugs(self, grippers: Iterable[int]) -> dict[int, bool]:
+        """What the plug sensors of these grippers see now, without waiting for motion. Those with none are left out."""
 
     def jog(self, to: Position, speed_mm_s: float) -> None:
         """Move a homed head within the travel, whatever its height, and wait for it to arrive."""

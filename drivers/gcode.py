@@ -5,13 +5,14 @@ import re
 from collections.abc import Iterable
 
 from drivers.mechanics import Mechanics
-from drivers.motion import Grip, Motion, Position, Release, Travel, after
+from drivers.motion import Dwell, Grip, Motion, Position, Release, SwitchLifts, Travel, after
 
 PREAMBLE = ("G21 G90 G94",)  # millimetres, absolute positions, feeds per minute
 
 _SWITCH = re.compile(r"M0?(?P<code>[35789]|4) ?(?:S(?P<level>[0-9]{1,5}))?")
 _OUTPUT = {"3": "spindle", "4": "spindle", "5": "spindle", "7": "coolant", "8": "coolant", "9": "coolant"}
-_OFF = ("M5", "M9")
+_OFF = ("M5", "M9", "M65 ")
+_NAMED_OUTPUTS = {"flood": ("M8", "M9"), "mist": ("M7", "M9"), "spindle": ("M3 S1000", "M5")}
 
 
 def gripper_command(text: str) -> str:
@@ -26,6 +27,12 @@ def gripper_command(text: str) -> str:
     return f"M{match['code']} S{int(match['level'])}"
 
 
+def output_commands(name: str) -> tuple[str, str]:
+    """The commands that switch a named output on and off."""
+    port = name.removeprefix("aux")
+    return _NAMED_OUTPUTS.get(name) or (f"M64 P{int(port)}", f"M65 P{int(port)}")
+
+
 def undo_each_other(close: str, open_: str) -> bool:
     """Whether two gripper commands put the same output into different states."""
     return close != open_ and _OUTPUT[close[1]] == _OUTPUT[open_[1]]
@@ -33,15 +40,22 @@ def undo_each_other(close: str, open_: str) -> bool:
 
 def opens_on_reset(mechanics: Mechanics) -> bool:
     """A reset switches every output off. Whether that lets go of a seedling depends on the valve's polarity."""
-    return mechanics.gripper.close not in _OFF
+    return not any(gripper.close.startswith(_OFF) for gripper in mechanics.grippers.values())
 
 
 def lines_for(step: Motion, start: Position, mechanics: Mechanics) -> list[str]:
-    gripper = mechanics.gripper
-    if isinstance(step, Grip):
-        return [gripper.close, _dwell(gripper.close_s)]
-    if isinstance(step, Release):
-        return [gripper.open, _dwell(gripper.open_s)]
+    match step:
+        case Grip(numbers):
+            grippers = [mechanics.grippers[number] for number in numbers]
+            return [*_switches([each.close for each in grippers]), _dwell(max(each.close_s for each in grippers))]
+        case Release(numbers):
+            grippers = [mechanics.grippers[number] for number in numbers]
+            return [*_switches([each.open for each in grippers]), _dwell(max(each.open_s for each in grippers))]
+        case SwitchLifts(down, up):
+            lifts = {number: each.lift for number, each in mechanics.grippers.items() if each.lift}
+            return _switches([*(lifts[number].up for number in up), *(lifts[number].down for number in down)])
+        case Dwell(seconds):
+            return [_dwell(seconds)]
     end = after(step, start)
     if end == start:
         return []
@@ -56,6 +70,11 @@ def program(steps: Iterable[Motion], start: Position, mechanics: Mechanics) -> l
         lines += lines_for(step, start, mechanics)
         start = after(step, start)
     return lines
+
+
+def _switches(commands: list[str]) -> list[str]:
+    """An aux output switches at once, ahead of queued motion, so a dwell must let that motion end."""
+    return ["G4 P0", *commands] if any(command.startswith(("M64", "M65")) for command in commands) else commands
 
 
 def _dwell(seconds: float) -> str:

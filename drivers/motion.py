@@ -1,4 +1,4 @@
-"""The five things that the head can be told to do."""
+"""What the head can be told to do."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -49,15 +49,34 @@ class Raise:
 
 @dataclass(frozen=True)
 class Grip:
-    """Close the gripper and let it settle."""
+    """Close grippers and let them settle."""
+
+    grippers: tuple[int, ...] = (1,)
 
 
 @dataclass(frozen=True)
 class Release:
-    """Open the gripper and let it settle."""
+    """Open grippers and let them settle."""
+
+    grippers: tuple[int, ...] = (1,)
 
 
-Motion = Travel | Lower | Raise | Grip | Release
+@dataclass(frozen=True)
+class SwitchLifts:
+    """Once the head is at rest, start lowering and raising grippers. This does not wait for them to arrive."""
+
+    down: tuple[int, ...] = ()
+    up: tuple[int, ...] = ()
+
+
+@dataclass(frozen=True)
+class Dwell:
+    """Let the motion end, and wait."""
+
+    seconds: float
+
+
+Motion = Travel | Lower | Raise | Grip | Release | SwitchLifts | Dwell
 
 
 def after(step: Motion, start: Position) -> Position:

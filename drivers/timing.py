@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from drivers.mechanics import Mechanics
-from drivers.motion import Grip, Motion, Position, Release, after
+from drivers.motion import Dwell, Grip, Motion, Position, Release, SwitchLifts, after
 
 DWELL_STEP_S = 0.05  # the board counts a dwell in whole steps of this length
 
@@ -37,10 +37,14 @@ def dwell_s(asked_s: float) -> float:
 
 def step_s(step: Motion, start: Position, mechanics: Mechanics) -> float:
     match step:
-        case Grip():
-            return dwell_s(mechanics.gripper.close_s)
-        case Release():
-            return dwell_s(mechanics.gripper.open_s)
+        case Grip(numbers):
+            return dwell_s(max(mechanics.grippers[number].close_s for number in numbers))
+        case Release(numbers):
+            return dwell_s(max(mechanics.grippers[number].open_s for number in numbers))
+        case Dwell(seconds):
+            return dwell_s(seconds)
+        case SwitchLifts():
+            return 0.0
         case _:
             dx, dy, dz = (end - begin for begin, end in zip(start, after(step, start), strict=True))
             return float(move_s(dx, dy, dz, mechanics, step.speed_mm_s))

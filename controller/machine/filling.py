@@ -9,10 +9,10 @@ from controller.machine.events import Finished, Planned, Transferred
 from controller.machine.heartbeat import Heartbeat
 from controller.machine.machine import Job, Machine
 from controller.machine.notices import Cause, Notice
-from controller.planning import Choreography, Move, plan_tray
+from controller.planning import Choreography, Move, Pose, Stop, Work, plan_tray
 from controller.trays import HOLE, Role, Tray, TrayState
 from drivers import gcode
-from drivers.motion import Grip, Lower, Motion, Point, Release, after
+from drivers.motion import Grip, Lower, Motion, Point, Release
 
 
 class Filling:
@@ -25,7 +25,7 @@ class Filling:
         self._machine, self._job, self._clock, self._heartbeat = machine, job, clock, heartbeat
         self._rig, self._ledger, self._board = machine.rig, machine.ledger, machine.board
         self._steps = Choreography(self._rig)
-        self._at = self._rig.parked  # where the head will be once all that was sent is done
+        self._pose = Pose(self._rig.parked)  # where the head will be once all that was sent is done
         self._moves: list[Move] = []
         self._move_s = 0.0
         self._planned_at_edit = -1
@@ -68,7 +68,7 @@ class Filling:
         return True
 
     def _plan(self, target: Tray, supply: Tray, edits: int) -> None:
-        plan = plan_tray(self._rig, target.now, supply.now, start=self._at)
+        plan = plan_tray(self._rig, target.now, supply.now, start=self._pose.position)
         self._moves, self._planned_at_edit = list(plan.moves), edits
         self._move_s = plan.cycle_s / max(len(plan.moves), 1)
         self._machine.announce(Planned(target.id, supply.id, plan))
@@ -93,20 +93,21 @@ class Filling:
     def _transfer(self, move: Move, pick: Point, place: Point) -> Stage:
         """Carry one seedling. The gripper is only ever worked where the board has just confirmed the head to be."""
         steps = self._steps
-        self._do(steps.reach(pick))
+        there, here = Stop(Work.PICK, pick, {1: move.pick}), Stop(Work.PLACE, place, {1: move.place})
+        self._do(steps.approach(there, self._pose) + steps.plunge(there))
         if not (self._machine.goes_on(self._job) and self._ledger.stock.allows(*move)):
-            return self._leave_cell(Stage.ABANDONED, steps.lift())
+            return self._leave_cell(Stage.ABANDONED, steps.withdraw(self._pose, None))
         self._do([Grip()])
-        self._send(steps.lift())
+        self._send(steps.withdraw(self._pose, None))
         if self._gripper_is_empty():
             return self._end(Stage.MISSED, [Release()])
         self._declare_placing()
-        self._send(steps.carry(place))
+        self._send(steps.approach(here, self._pose))
         if self._gripper_is_empty():
             return self._end(Stage.DROPPED, [Release()])
-        self._do(steps.insert())
+        self._do(steps.plunge(here))
         self._do([Release()])
-        return self._leave_cell(Stage.PLACED, steps.withdraw(last=len(self._moves) == 1))
+        return self._leave_cell(Stage.PLACED, steps.withdraw(self._pose, there if len(self._moves) > 1 else None))
 
     def _declare_placing(self) -> None:
         try:
@@ -144,7 +145,7 @@ class Filling:
             return self._machine.wait_for_operator(self._job, cause, needed=self._holes_remain)
 
     def _park(self) -> None:
-        self._do(self._steps.park(self._at))
+        self._do(self._steps.park(self._pose))
         if self._left_park_s is not None:
             away_s, self._left_park_s = self._clock() - self._left_park_s, None
             self._away_s += away_s
@@ -177,8 +178,7 @@ class Filling:
 
     def _send(self, steps: Sequence[Motion]) -> None:
         self._board.send(steps)
-        for step in steps:
-            self._at = after(step, self._at)
+        self._pose = self._pose.after(steps)
 
     def _do(self, steps: Sequence[Motion]) -> None:
         self._send(steps)

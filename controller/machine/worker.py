@@ -12,7 +12,7 @@ from controller.machine.filling import Filling
 from controller.machine.heartbeat import Heartbeat
 from controller.machine.machine import Job, Machine
 from controller.machine.notices import Cause, Notice
-from controller.planning import Choreography
+from controller.planning import Choreography, Pose
 from drivers.faults import BoardFault, Halted
 from drivers.motion import Release
 
@@ -99,7 +99,7 @@ class Worker:
         position = self._board.confirm().position
         assert position is not None
         # The gripper opens last: a valve that holds on through a reset may still have a seedling to let go.
-        self._board.send([*Choreography(self._machine.rig).park(position), Release()])
+        self._board.send([*Choreography(self._machine.rig).park(Pose(position)), Release()])
         self._board.confirm()
 
     def _connect(self) -> None:

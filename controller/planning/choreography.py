@@ -1,55 +1,104 @@
-"""The motion that carries a seedling, in the stretches between which the rig confirms where it is."""
+"""The motion of each stop, in the stretches between which the rig confirms where it is.
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+Z does all the plunging. Lifts only choose which grippers take part, and they move while the head travels.
+"""
 
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from itertools import zip_longest
+
+from controller.planning.stops import Stop, Work
 from controller.rig import Rig
-from drivers.motion import Grip, Lower, Motion, Point, Position, Raise, Release, Travel, after
+from drivers import timing
+from drivers.motion import Dwell, Grip, Lower, Motion, Point, Position, Raise, Release, SwitchLifts, Travel, after
 
 
 @dataclass(frozen=True)
-class Choreography:
-    rig: Rig
+class Pose:
+    """Where the head is, and how its grippers stand."""
 
-    def reach(self, pick: Point) -> list[Motion]:
-        return [Travel(pick), Lower(self.rig.heights.pick_mm, self.rig.speeds.plunge_mm_s)]
+    position: Position
+    lowered: frozenset[int] = frozenset()  # by their lifts
+    loaded: frozenset[int] = frozenset()
 
-    def lift(self) -> list[Motion]:
-        return [Raise(self.rig.heights.clear_loaded_mm, self.rig.speeds.lift_mm_s)]
-
-    def carry(self, place: Point) -> list[Motion]:
-        return [Travel(place, self.rig.speeds.carry_mm_s)]
-
-    def insert(self) -> list[Motion]:
-        return [Lower(self.rig.heights.place_mm, self.rig.speeds.plunge_mm_s)]
-
-    def withdraw(self, *, last: bool) -> list[Motion]:
-        """An empty gripper may come back low. On the way to park, one long stroke is quicker than two short ones."""
-        heights = self.rig.heights
-        return [Raise(heights.clear_loaded_mm if last else heights.clear_empty_mm, self.rig.speeds.lift_mm_s)]
-
-    def transfer(self, pick: Point, place: Point, *, last: bool) -> list[Motion]:
-        """Carry one seedling from a supply cell to a hole."""
-        return [
-            *self.reach(pick), Grip(), *self.lift(),
-            *self.carry(place), *self.insert(), Release(), *self.withdraw(last=last),
-        ]  # fmt: skip
-
-    def hover(self, point: Point, start: Position) -> list[Motion]:
-        """Get above a point from anywhere, never going sideways below the higher clearance."""
-        height = self.rig.heights.clear_loaded_mm
-        if start.z_mm < height:
-            return [*self.lift(), Travel(point)]
-        return [Travel(point), Lower(height)]
-
-    def park(self, start: Position) -> list[Motion]:
-        return self.hover(self.rig.parked.point, start)
-
-    def tour(self, transfers: Sequence[tuple[Point, Point]], start: Position) -> list[Motion]:
-        """Every transfer in turn, and back to park."""
-        steps: list[Motion] = []
-        for number, (pick, place) in enumerate(transfers, start=1):
-            steps += self.transfer(pick, place, last=number == len(transfers))
+    def after(self, steps: Iterable[Motion]) -> "Pose":
+        pose = self
         for step in steps:
-            start = after(step, start)
-        return steps + self.park(start)
+            match step:
+                case Grip(grippers):
+                    pose = replace(pose, loaded=pose.loaded.union(grippers))
+                case Release(grippers):
+                    pose = replace(pose, loaded=pose.loaded.difference(grippers))
+                case SwitchLifts(down, up):
+                    pose = replace(pose, lowered=pose.lowered.union(down).difference(up))
+                case _:
+                    pose = replace(pose, position=after(step, pose.position))
+        return pose
+
+
+class Choreography:
+    def __init__(self, rig: Rig) -> None:
+        self.rig = rig
+        self._mechanics = rig.mechanics
+        self._lifts = {number: each.lift for number, each in self._mechanics.grippers.items() if each.lift}
+
+    def approach(self, stop: Stop, pose: Pose) -> list[Motion]:
+        """Get above the stop, with exactly its grippers lowered."""
+        height_mm = self._clearance_mm(pose, stop)
+        rise = [self._rise(height_mm)] if pose.position.z_mm < height_mm else []
+        return rise + self._travel(stop.at, pose.after(rise), self._lowered_at(stop, pose))
+
+    def plunge(self, stop: Stop) -> list[Motion]:
+        if stop.work is Work.DISCARD:
+            return []
+        heights = self.rig.heights
+        depth_mm = heights.pick_mm if stop.work in (Work.PICK, Work.RETURN) else heights.place_mm
+        return [Lower(depth_mm, self.rig.speeds.plunge_mm_s)]
+
+    def work(self, stop: Stop) -> list[Motion]:
+        return [Grip(stop.grippers) if stop.work.closes else Release(stop.grippers)]
+
+    def withdraw(self, pose: Pose, following: Stop | None) -> list[Motion]:
+        """Empty grippers may travel low. On the way to park, one long stroke is quicker than two short ones."""
+        height_mm = self._clearance_mm(pose, following) if following else self.rig.heights.clear_loaded_mm
+        return [self._rise(height_mm)] if pose.position.z_mm < height_mm else []
+
+    def hover(self, point: Point, pose: Pose) -> list[Motion]:
+        """Get above a point from anywhere, with every lift raised, never going sideways below the higher clearance."""
+        rise = self.withdraw(pose, None)
+        descent = [Lower(self.rig.heights.clear_loaded_mm)] if not rise else []
+        return [*rise, *self._travel(point, pose.after(rise), frozenset()), *descent]
+
+    def park(self, pose: Pose) -> list[Motion]:
+        return self.hover(self.rig.parked.point, pose)
+
+    def tour(self, stops: Sequence[Stop], pose: Pose) -> list[Motion]:
+        """Every stop in turn, and back to park."""
+        steps: list[Motion] = []
+        for stop, following in zip_longest(stops, stops[1:]):
+            there = [*self.approach(stop, pose), *self.plunge(stop), *self.work(stop)]
+            away = self.withdraw(pose.after(there), following)
+            steps += there + away
+            pose = pose.after(there + away)
+        return steps + self.park(pose)
+
+    def _rise(self, height_mm: float) -> Raise:
+        return Raise(height_mm, self.rig.speeds.lift_mm_s)
+
+    def _lowered_at(self, stop: Stop, pose: Pose) -> frozenset[int]:
+        """A gripper lets go over the chute as it stands."""
+        return pose.lowered if stop.work is Work.DISCARD else frozenset(stop.cells.keys() & self._lifts)
+
+    def _clearance_mm(self, pose: Pose, stop: Stop) -> float:
+        """On the way, a gripper is low if it is rising or falling. The rig file's stroke keeps a raised one clear."""
+        low = pose.lowered | self._lowered_at(stop, pose) if self._lifts else pose.loaded
+        return self.rig.heights.clear_loaded_mm if low & pose.loaded else self.rig.heights.clear_empty_mm
+
+    def _travel(self, to: Point, pose: Pose, lowered: frozenset[int]) -> list[Motion]:
+        travel = Travel(to, self.rig.speeds.carry_mm_s if pose.loaded else None)
+        down, up = sorted(lowered - pose.lowered), sorted(pose.lowered - lowered)
+        if not down and not up:
+            return [travel]
+        lifts_s = max([self._lifts[number].lower_s for number in down] + [self._lifts[number].raise_s for number in up])
+        left_s = lifts_s - timing.step_s(travel, pose.position, self._mechanics)
+        return [SwitchLifts(tuple(down), tuple(up)), travel, *([Dwell(left_s)] if left_s > 0 else [])]

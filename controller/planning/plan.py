@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 
 import planners
 from controller.choices import Objective, Planner
-from controller.planning.choreography import Choreography
+from controller.planning.choreography import Choreography, Pose
+from controller.planning.stops import Stop, Work
 from controller.rig import Rig
 from controller.trays import Cell, GradeMap, Role
 from drivers import gcode, timing
@@ -30,6 +31,7 @@ class Move(NamedTuple):
 @dataclass(frozen=True)
 class Plan:
     planner: Planner
+    stops: tuple[Stop, ...]
     moves: tuple[Move, ...]
     unfilled: tuple[Cell, ...]  # holes for which the supply has no seedling
     path: tuple[Point, ...]  # start, pick, place, ..., park
@@ -65,12 +67,18 @@ def plan_tray(
     moves = tuple(Move(seedlings[pick], holes[place]) for pick, place in zip(tour.picks, tour.places, strict=True))
     supply_grid, target_grid = rig.grid(supply, Role.SUPPLY), rig.grid(target, Role.TARGET)
     transfers = [(supply_grid.centre(move.pick), target_grid.centre(move.place)) for move in moves]
-    steps = Choreography(rig).tour(transfers, start)
+    stops = tuple(
+        Stop(work, rig.head_over(point, 1), {1: cell})
+        for move, points in zip(moves, transfers, strict=True)
+        for work, point, cell in zip((Work.PICK, Work.PLACE), points, move, strict=True)
+    )
+    steps = Choreography(rig).tour(stops, Pose(start))
     mechanics = rig.mechanics
     lines = gcode.program(steps, start, mechanics)
     ProgramCheck(mechanics, start).passed(lines)
     return Plan(
         planner=planning.planner,
+        stops=stops,
         moves=moves,
         unfilled=tuple(sorted(set(holes) - {move.place for move in moves})),
         path=(start.point, *(point for transfer in transfers for point in transfer), rig.parked.point),

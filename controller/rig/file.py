@@ -52,7 +52,9 @@ def parse_rig(text: str, source: str) -> Rig:
 
 
 def _worded(problem: ErrorDetails) -> str:
-    keys = [str(key) for key in problem["loc"]]
+    keys = [
+        str(key + 1 if isinstance(key, int) else key) for key in problem["loc"]
+    ]  # lists count from 1, as grippers do
     cause = problem.get("ctx", {}).get("error")
     if isinstance(cause, KeyProblem):
         keys.append(cause.key)
@@ -62,6 +64,8 @@ def _worded(problem: ErrorDetails) -> str:
         what = "is missing"
     elif problem["type"] in ("model_type", "dict_type"):
         what = "must be a table of keys"
+    elif problem["type"] == "tuple_type":
+        what = "must be a list"
     else:
         what = problem["msg"].replace("Input should", "must", 1).replace("Dictionary should", "must", 1)
     key = ".".join(keys)

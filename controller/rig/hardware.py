@@ -12,7 +12,7 @@ SettlingTime = Annotated[Number, Field(ge=0, le=30)]
 
 
 class BoardSection(Section):
-    firmware: Literal["grbl"] = "grbl"
+    firmware: Literal["grbl", "grblhal", "fluidnc"] = "grbl"
     port: str | None = None
     baud: Count = 115200
     silence_s: Annotated[Number, Field(ge=0.2, le=60)] = 2.0
@@ -85,6 +85,10 @@ class Speeds(Section):
     plunge_mm_s: Positive | None = None
     lift_mm_s: Positive | None = None
     carry_mm_s: Positive | None = None
+
+
+class Door(Section):
+    cuts_power: Switch = True  # to the motors
 
 
 class Sensor(Section):

@@ -84,6 +84,11 @@ class TrayType(Section):
     target: Corners
     taught: Switch = True  # false marks nominal corners, which are good enough for a simulated board only
 
+    @property
+    def roles(self) -> tuple[Role, ...]:
+        """The stations on which this type can lie."""
+        return tuple(Role)
+
     def grid(self, role: Role) -> Grid:
         return Grid.through(self.supply if role is Role.SUPPLY else self.target, self.rows, self.columns)
 

@@ -4,7 +4,7 @@ import os
 import select
 import threading
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 
 import structlog
@@ -88,6 +88,13 @@ class GrblBoard:
 
     def confirm(self) -> BoardStatus:
         return self._carry_out(self._sender.confirm)
+
+    def confirm_approach(self) -> None:
+        self.confirm()
+
+    def read_plugs(self, grippers: Iterable[int]) -> dict[int, bool]:
+        fitted = {number: sensor for number in grippers if (sensor := self._sender.plug_sensor(number))}
+        return {number: self.confirm().sensor != sensor.inverted for number, sensor in fitted.items()}
 
     def jog(self, to: Position, speed_mm_s: float) -> None:
         self._carry_out(lambda: self._sender.jog(to, speed_mm_s))

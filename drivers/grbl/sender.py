@@ -12,7 +12,7 @@ from drivers.grbl.positioner import Positioner
 from drivers.grbl.replies import Banner, Error, Junk, Reply, ReplyReader, Report
 from drivers.grbl.settings import BoardSettings
 from drivers.grbl.wire import Script, Wire
-from drivers.mechanics import Mechanics
+from drivers.mechanics import Input, Mechanics
 from drivers.motion import Motion, Position
 
 log = structlog.get_logger()
@@ -55,6 +55,9 @@ class Sender:
     @property
     def cancelling(self) -> bool:
         return self._jobs.doing(Purpose.CANCEL)
+
+    def plug_sensor(self, number: int) -> Input | None:
+        return self._mechanics.grippers[number].plug_sensor
 
     # What happens on the link.
 

@@ -3,9 +3,9 @@ from xml.etree import ElementTree
 import pytest
 
 from controller.choices import Objective, Planner
-from controller.planning import Choreography, plan_tray
+from controller.planning import Choreography, Pose, Stop, Work, plan_tray
 from controller.planning.drawing import draw_plan
-from controller.trays import Role
+from controller.trays import Cell, Role
 from drivers.faults import UnsafeProgram
 from drivers.motion import Lower, Point, Position, Raise, Travel
 from tests.bench import rig_with
@@ -59,19 +59,23 @@ def test_cycle_time_is_what_the_simulated_board_takes_over_the_gcode(extra):
 
 
 def test_lower_speeds_apply_to_strokes_and_carrying_but_not_to_coming_back():
-    steps = Choreography(rig_with(TENDER)).transfer(Point(-500, -100), Point(-100, -100), last=False)
+    pick, place = (
+        Stop(Work.PICK, Point(-500, -100), {1: Cell(0, 0)}),
+        Stop(Work.PLACE, Point(-100, -100), {1: Cell(0, 0)}),
+    )
+    steps = Choreography(rig_with(TENDER)).tour([pick, place, pick], Pose(RIG.parked))[:8]
     assert [getattr(step, "speed_mm_s", "-") for step in steps] == [None, 80, "-", 120, 200, 80, "-", 120]
     assert steps[-1] == Raise(-80, 120)
 
 
 def test_parking_lifts_before_it_travels_and_travels_before_it_lowers():
     park = Choreography(RIG).park
-    assert park(Position(-100, -100, -120)) == [Raise(-60), Travel(RIG.parked.point)]
-    assert park(Position(-2, -2, -2)) == [Travel(RIG.parked.point), Lower(-60)]
+    assert park(Pose(Position(-100, -100, -120))) == [Raise(-60), Travel(RIG.parked.point)]
+    assert park(Pose(Position(-2, -2, -2))) == [Travel(RIG.parked.point), Lower(-60)]
 
 
 def test_a_mistake_in_the_choreography_never_becomes_a_plan(monkeypatch):
-    monkeypatch.setattr(Choreography, "lift", lambda self: [Raise(self.rig.heights.clear_empty_mm)])
+    monkeypatch.setattr(Choreography, "_clearance_mm", lambda self, *_: self.rig.heights.clear_empty_mm)
     with pytest.raises(UnsafeProgram, match="below the clearance of -60"):
         plan_tray(RIG, tray_of(2), tray_of(2))
 
