@@ -3,6 +3,7 @@
 import codecs
 import tomllib
 from pathlib import Path
+from typing import get_args
 
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
@@ -10,7 +11,7 @@ from pydantic_core import ErrorDetails
 from controller.errors import BadInput, quoted
 from controller.files import read_bounded
 from controller.rig.model import Rig
-from controller.rig.section import KeyProblem
+from controller.rig.section import KeyProblem, Section
 
 # A wheel carries the checkout's config/ inside this package.
 _IN_WHEEL = Path(__file__).with_name("shipped")
@@ -59,7 +60,7 @@ def _worded(problem: ErrorDetails) -> str:
     if isinstance(cause, KeyProblem):
         keys.append(cause.key)
     if cause is not None:
-        what = str(cause)
+        what = _misplaced(keys, cause) or str(cause)
     elif problem["type"] == "missing":
         what = "is missing"
     elif problem["type"] in ("model_type", "dict_type"):
@@ -70,3 +71,19 @@ def _worded(problem: ErrorDetails) -> str:
         what = problem["msg"].replace("Input should", "must", 1).replace("Dictionary should", "must", 1)
     key = ".".join(keys)
     return f"{key if key.isprintable() else quoted(key)} {what}{'' if what.endswith(('.', '?')) else '.'}"
+
+
+def _misplaced(keys: list[str], cause: Exception) -> str | None:
+    """A key whose heading is still commented out falls into the table above it."""
+    if not str(cause).startswith("is not a known key"):
+        return None
+    homes = [
+        f"[{name}]"
+        for name, field in Rig.model_fields.items()
+        for kind in (field.annotation, *get_args(field.annotation))
+        if not field.is_required() and isinstance(kind, type) and issubclass(kind, Section)
+        if keys[-1] in kind.model_fields
+    ]
+    if not homes:
+        return None
+    return f"is not a known key. It belongs under {' or '.join(homes)}: add that heading, or remove the # before it."

@@ -29,7 +29,7 @@ def missing_keys(model, table, above=""):
 
 def test_the_file_has_every_key_and_loads_with_all_of_them_switched_on():
     text = OPTIONAL.sub("", new_rig_text(None, [], None))
-    assert list(missing_keys(Rig, tomllib.loads(text))) == []
+    assert list(missing_keys(Rig, tomllib.loads(text))) == ["head"]  # which stands in place of [gripper]
     assert parse_rig(text, "rig.toml").mqtt.tls
 
 
@@ -98,3 +98,8 @@ def test_a_bad_option_is_explained_and_leaves_no_file(tmp_path, port, trays, tra
     with pytest.raises(BadInput, match=cause):
         write_rig_file(tmp_path / "rig.toml", port, trays, travel)
     assert list(tmp_path.iterdir()) == []
+
+
+def test_a_key_switched_on_without_its_heading_is_told_which_heading_it_needs():
+    with pytest.raises(BadInput, match=r"operator_token is not a known key. It belongs under \[access\]"):
+        parse_rig(new_rig_text(None, [], None).replace("#operator_token", "operator_token"), "rig.toml")
