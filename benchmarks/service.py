@@ -3,6 +3,7 @@
 Every part runs the real command as a process, with its ledger on disk, on generated trays and a simulated board.
 """
 
+import gc
 import os
 import select
 import statistics
@@ -13,19 +14,18 @@ import time
 import tty
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from itertools import count
 from pathlib import Path
 from random import Random
 
-import httpx
 import psutil
 import serial
 
+from benchmarks.flood import flood
 from controller.planning import plan_tray
 from controller.rig import parse_rig
 from drivers.simulator import SimulatedBoard
 from tests.bench import rig_text
-from tests.nursery import csv_of, tray_of
+from tests.nursery import tray_of
 from tests.process import Served, replanter, served
 
 TARGET, SUPPLY = tray_of(14, 1, "72", (12, 6)), tray_of(7, 2, "72", (12, 6))
@@ -79,27 +79,6 @@ def rig_running(extra: str = "", *, tapped: bool = False) -> Iterator[tuple[Serv
         service = opened.enter_context(served("--rig", folder / "rig.toml", "--port", port, "--state", folder))
         service.do("reset", until="idle")
         yield service, tap
-
-
-@contextmanager
-def flood(url: str, senders: int) -> Iterator[list[int]]:
-    """512-cell maps, as fast as the service answers them. Gives the status code of each."""
-    codes, over, ids, body = [], threading.Event(), count(), csv_of(FULL)
-
-    def send() -> None:
-        with httpx.Client(base_url=url, trust_env=False, timeout=30) as http:
-            while not over.is_set() and (number := next(ids)) < 50_000:
-                codes.append(http.post(f"/api/v1/trays?role=target&id=flood-{number}", content=body).status_code)
-
-    threads = [threading.Thread(target=send) for _ in range(senders)]
-    for thread in threads:
-        thread.start()
-    try:
-        yield codes
-    finally:
-        over.set()
-        for thread in threads:
-            thread.join()
 
 
 def start_tray(service: Served, target: object, supply: object) -> None:
@@ -177,7 +156,8 @@ def start() -> None:
 
 
 if __name__ == "__main__":
-    sys.setswitchinterval(0.0005)  # the board and the tap share this process with the senders
+    sys.setswitchinterval(0.0005)  # the board and the tap share this process with the stopwatch
+    gc.freeze()  # a full collection would stop all three for 30 ms and more
     parts = {part.__name__: part for part in (streaming, hold, start)}
     for chosen in sys.argv[1:] or parts:
         parts[chosen]()

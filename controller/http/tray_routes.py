@@ -1,12 +1,12 @@
 """Routes for grade maps, the queue and cells."""
 
 import asyncio
+from concurrent.futures import ThreadPoolExecutor
 from typing import Annotated
 
 from fastapi import APIRouter, Query, Request, Response
 from pydantic import BaseModel, Field, model_validator
 from pydantic_core import from_json
-from starlette.concurrency import run_in_threadpool
 from starlette.requests import ClientDisconnect
 
 from controller.errors import BadInput, TooBig
@@ -16,7 +16,7 @@ from controller.service import Service
 from controller.service.views import Status, TrayView
 from controller.trays import Cell, Grade, Role
 
-UPLOADS_AT_ONCE = 8  # bounds the memory of a flood, and leaves threads for the other routes
+UPLOADS_AT_ONCE = 8  # bounds the memory of a flood
 UPLOAD_S = 30.0
 
 _MAP_BODY = {"required": True, "content": {"*/*": {"schema": {"type": "string", "format": "binary"}}}}
@@ -45,21 +45,29 @@ class Turn(JsonBody):
 def tray_routes(service: Service) -> APIRouter:
     router = APIRouter(prefix="/api/v1", tags=["trays"])
     uploads = asyncio.Semaphore(UPLOADS_AT_ONCE)
+    # `hold` needs the event loop, and the interpreter after each of the loop's system calls. So all the work on a map,
+    # down to the bytes of its answer, is done off the loop, and by one thread, since each busy one is a rival.
+    intake = ThreadPoolExecutor(max_workers=1, thread_name_prefix="http-maps")
+
+    def take(data: bytes, role: Role, tray_id: str, tray_type: str | None) -> Response:
+        receipt = service.submit(data, role, tray_id, tray_type=tray_type)
+        answer = Accepted.of(receipt.tray).model_copy(update={"notes": list(receipt.notes)})
+        return Response(answer.model_dump_json(), 201 if receipt.is_new else 200, media_type="application/json")
 
     @router.post(
         "/trays",
         status_code=201,
+        response_model=Accepted,
         openapi_extra={"requestBody": _MAP_BODY},
         responses={200: {"model": Accepted, "description": "The same map was sent before."}}
         | documented(e409="The id is taken.", e413="Too big.", e422="Unreadable.", e429="The queue is full."),
     )
     async def submit(
         request: Request,
-        response: Response,
         role: Role,
         tray_id: Annotated[str, Query(alias="id")],
         tray_type: str | None = None,
-    ) -> Accepted:
+    ) -> Response:
         """Queue a tray. The body is its grade map in any supported format, and is on disk before the answer."""
         async with uploads:
             try:
@@ -67,9 +75,7 @@ def tray_routes(service: Service) -> APIRouter:
             except BadInput as refusal:
                 service.note_rejection(tray_id, refusal)
                 raise
-            receipt = await run_in_threadpool(service.submit, data, role, tray_id, tray_type=tray_type)
-        response.status_code = 201 if receipt.is_new else 200
-        return Accepted.of(receipt.tray).model_copy(update={"notes": list(receipt.notes)})
+            return await asyncio.wrap_future(intake.submit(take, data, role, tray_id, tray_type))
 
     @router.get("/trays/{id}", responses=documented(e404=_NO_TRAY))
     def tray(id: str) -> TrayView:
