@@ -1,4 +1,4 @@
-"""MQTT 5. Under the rig's topic:
+"""MQTT 5, or 3.1.1 with a broker that has no other. Under the rig's topic:
 
     maps/ROLE/ID[/TYPE]   in    a grade map           verdicts/ROLE/ID[/TYPE]   out   what became of it
     commands/NAME         in    if enabled            replies/NAME              out   whether it was obeyed
@@ -17,7 +17,7 @@ import structlog
 from controller.service import Service
 from controller.transports.mqtt.broker import Broker
 from controller.transports.mqtt.commands import Commands
-from controller.transports.mqtt.link import Line
+from controller.transports.mqtt.line import Line
 from controller.transports.mqtt.maps import Maps
 from controller.transports.mqtt.reports import Reports
 from controller.transports.mqtt.tickets import Tickets

@@ -1,4 +1,4 @@
-"""One connection to the broker, driven by the thread that uses it, and the line that makes another when it is lost.
+"""One connection to the broker, driven by the thread that uses it.
 
 Each connection gets a new paho client. One that reconnected by itself would send on the new connection what was meant
 for the old: an acknowledgement whose number now belongs to another map, or a status long out of date.
@@ -10,13 +10,12 @@ import socket
 import ssl
 import threading
 import time
-from collections.abc import Callable, Mapping
-from contextlib import closing
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import structlog
-from paho.mqtt.client import MQTTMessage
+from paho.mqtt.client import ConnectFlags, MQTTMessage
 from paho.mqtt.enums import MQTTErrorCode
 from paho.mqtt.packettypes import PacketTypes
 from paho.mqtt.properties import Properties
@@ -24,20 +23,32 @@ from paho.mqtt.reasoncodes import ReasonCode
 from paho.mqtt.subscribeoptions import SubscribeOptions
 
 from controller.transports.mqtt.broker import Broker
-from controller.transports.mqtt.client import BoundedClient
-from controller.transports.running import ProblemLog
+from controller.transports.mqtt.client import BoundedClient, Version
+from controller.transports.mqtt.tls import explained
 
 KEEPALIVE_S = 10
 ANSWER_S = 30.0
 LOOK_S = 0.1
 UNACKNOWLEDGED = 4  # how many messages the broker may send ahead
-FIRST_REDIAL_S, LAST_REDIAL_S = 0.1, 5.0
+REMEDIES = {
+    "Not authorized": " Check mqtt.username and mqtt.password.",
+    "Bad user name or password": " Check mqtt.username and mqtt.password.",
+    "Client identifier not valid": " Set mqtt.client_id to a few letters.",
+}
 
 log = structlog.get_logger()
 
 
 class Lost(Exception):
     """The connection is of no more use."""
+
+
+class VersionRefused(Lost):
+    """The broker said that it does not speak this version of MQTT."""
+
+
+class Unanswered(Lost):
+    """The broker was reached, and neither accepted nor refused us."""
 
 
 class Closing(Exception):
@@ -55,15 +66,18 @@ class Terms:
 class Link:
     """Topics are given and returned without the rig's root. Every method can raise Lost."""
 
-    def __init__(self, broker: Broker, terms: Terms, ending: threading.Event) -> None:
-        self._broker, self._terms, self._ending = broker, terms, ending
+    def __init__(self, broker: Broker, terms: Terms, version: Version, ending: threading.Event) -> None:
+        self._broker, self._terms, self._version, self._ending = broker, terms, version, ending
         self._answers: dict[int, ReasonCode] = {}  # by packet number, and 0 for the connection itself
         self._awaited: int | None = None
         self._why_lost = "The connection was lost."
-        client = self._client = BoundedClient(f"{broker.client_id}.{terms.name}", terms.largest_packet)
+        self._session_resumed = False
+        client_id = f"{broker.client_id}.{terms.name}"
+        client = self._client = BoundedClient(client_id, version, terms.largest_packet, persistent=terms.persistent)
         self.inbox = client.inbox
         self.subscribed = False
-        client.on_connect = lambda _client, _data, _flags, reason, _more: self._answered(0, reason)
+        client.on_connect = lambda _client, _data, flags, reason, _more: self._connected(flags, reason)
+        client.on_message = lambda _client, _data, message: self._received(message)
         client.on_subscribe = lambda _client, _data, _number, reasons, _more: self._note_subscription(reasons[0])
         client.on_publish = lambda _client, _data, number, reason, _more: self._answered(number, reason)
         client.on_disconnect = lambda _client, _data, _flags, reason, _more: self._disconnected(reason)
@@ -77,20 +91,22 @@ class Link:
             client.tls_set_context(broker.tls)
         if terms.will:
             client.will_set(f"{broker.root}/{terms.will[0]}", json.dumps(terms.will[1]), qos=1, retain=True)
-        if terms.persistent:
-            wishes = _properties(
-                PacketTypes.CONNECT, SessionExpiryInterval=broker.session_s, ReceiveMaximum=UNACKNOWLEDGED
-            )
-        else:  # so that no command waits while a huge message goes by
-            wishes = _properties(PacketTypes.CONNECT, MaximumPacketSize=terms.largest_packet)
         try:
-            client.connect(broker.host, broker.port, KEEPALIVE_S, clean_start=not terms.persistent, properties=wishes)
+            client.connect(broker.host, broker.port, KEEPALIVE_S, **self._wishes())
             self._socket().setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        except ssl.SSLError as error:
+            raise Lost(explained(error)) from None
         except OSError as error:
-            raise Lost(f"{str(error.strerror or error).rstrip('.')}.") from None
-        self._why_lost = "The broker hung up. Check the port, TLS and the certificates, and that it speaks MQTT 5."
-        if (answer := self._await(0)).is_failure:
-            raise Lost(f"The broker refused the connection: {answer}.")
+            cause = str(error.strerror or error).rstrip(".")
+            raise Lost(f"{cause}. Check that the broker runs, and mqtt.host, mqtt.port and mqtt.tls.") from None
+        self._why_lost = "The broker hung up. Check the port, TLS and the certificates."
+        try:
+            answer = self._await(0)
+        except Lost as lost:
+            raise (Lost(explained(client.tls_error)) if client.tls_error else Unanswered(str(lost))) from None
+        if answer.is_failure:
+            kind = VersionRefused if answer == "Unsupported protocol version" else Lost
+            raise kind(f"The broker refused the connection: {answer}.{REMEDIES.get(str(answer), '')}")
         self._why_lost = "The connection was lost. If this repeats, another service may have the same topic."
 
     def close(self) -> None:
@@ -100,15 +116,17 @@ class Link:
         self.inbox.clear()
 
     def subscribe(self, topics: str, qos: int) -> None:
-        """Nothing that was retained earlier is sent, and a message that its sender asks to have retained shows it.
+        """What was retained earlier is not given. A message that its sender has retained now shows it only in MQTT 5.
 
         This does not wait for the answer, which comes after the messages that the broker has kept for us.
         """
         options = SubscribeOptions(qos, retainAsPublished=True, retainHandling=SubscribeOptions.RETAIN_DO_NOT_SEND)
-        self._check(self._client.subscribe(f"{self._broker.root}/{topics}", options=options)[0])
+        subscribe, wanted = self._client.subscribe, f"{self._broker.root}/{topics}"
+        self._check((subscribe(wanted, options=options) if self._is_v5 else subscribe(wanted, qos))[0])
 
     def send(self, topic: str, body: Mapping[str, Any], qos: int, *, retain_s: int | None = None) -> int:
-        expiry = _properties(PacketTypes.PUBLISH, MessageExpiryInterval=retain_s) if retain_s else None
+        """In MQTT 3.1.1, what is retained never expires."""
+        expiry = _properties(PacketTypes.PUBLISH, MessageExpiryInterval=retain_s) if retain_s and self._is_v5 else None
         sent = self._client.publish(f"{self._broker.root}/{topic}", json.dumps(body), qos, bool(retain_s), expiry)
         self._check(sent.rc)
         return sent.mid
@@ -134,6 +152,19 @@ class Link:
         self._check(self._client.loop_misc())
         if self._client.want_write():
             self._check(self._client.loop_write())
+
+    @property
+    def _is_v5(self) -> bool:
+        return self._version is Version.V5
+
+    def _wishes(self) -> dict[str, Any]:
+        if not self._is_v5:
+            return {}
+        if self._terms.persistent:
+            limits = {"SessionExpiryInterval": self._broker.session_s, "ReceiveMaximum": UNACKNOWLEDGED}
+        else:  # so that no command waits while a huge message goes by
+            limits = {"MaximumPacketSize": self._terms.largest_packet}
+        return {"clean_start": not self._terms.persistent, "properties": _properties(PacketTypes.CONNECT, **limits)}
 
     def _wait_for_socket(self, wait_s: float) -> None:
         connection = self._socket()
@@ -162,6 +193,18 @@ class Link:
         self._awaited = None
         return self._answers.pop(number)
 
+    def _connected(self, flags: ConnectFlags, reason: ReasonCode) -> None:
+        self._session_resumed = flags.session_present
+        self._answered(0, reason)
+
+    def _received(self, message: MQTTMessage) -> None:
+        # In 3.1.1 each subscription brings all that was ever retained, and the flag should mark only those. But Aedes
+        # also leaves it on the messages that it kept for us, which come before the subscription is answered.
+        kept_for_us = self._session_resumed and not self.subscribed
+        if message.retain and not self._is_v5 and not kept_for_us:
+            message.payload = b""  # like one that is being erased, it is acknowledged in its turn and not acted on
+        self.inbox.append(message)
+
     def _answered(self, number: int, reason: ReasonCode) -> None:
         if number == self._awaited:
             self._answers[number] = reason
@@ -180,30 +223,6 @@ class Link:
     def _check(self, result: MQTTErrorCode) -> None:
         if result != MQTTErrorCode.MQTT_ERR_SUCCESS:
             raise Lost(self._why_lost)
-
-
-class Line:
-    def __init__(self, broker: Broker, terms: Terms, serve: Callable[[Link], None]) -> None:
-        self.terms, self._broker, self._converse = terms, broker, serve
-        self._pause_s = FIRST_REDIAL_S
-        self._problems = ProblemLog()
-
-    def call(self, ending: threading.Event) -> float:
-        """Connect, and serve for as long as that lasts. Returns how long to wait before the next attempt."""
-        facts, began_s = {"broker": self._broker.address, "connection": self.terms.name}, time.monotonic()
-        try:
-            with closing(Link(self._broker, self.terms, ending)) as link:
-                link.open()
-                self._problems = ProblemLog()
-                log.info("connected to the broker", **facts)
-                self._converse(link)
-        except Lost as lost:
-            self._problems.note("no broker", cause=str(lost), **facts)
-        except Closing:
-            pass
-        lasted = time.monotonic() - began_s > 2 * LAST_REDIAL_S
-        self._pause_s = FIRST_REDIAL_S if lasted else min(2 * self._pause_s, LAST_REDIAL_S)
-        return self._pause_s
 
 
 def _properties(packet: int, **values: int) -> Properties:

@@ -7,6 +7,7 @@ from paho.mqtt.client import MQTTMessage
 from controller.errors import quoted
 from controller.maps import LARGEST_MAP_BYTES
 from controller.service import Service
+from controller.transports.mqtt.address import Address
 from controller.transports.mqtt.link import Link, Terms
 from controller.transports.running import ProblemLog
 from controller.transports.verdict import RETRY_S, TRY_LATER, Verdict, offer, reject
@@ -63,8 +64,7 @@ class Maps:
                 link.turn()
 
     def _judge(self, address: str, data: bytes) -> Verdict:
-        role, *rest = address.split("/")
-        if role not in list(Role) or len(rest) not in (1, 2):
-            reason = f"A map was sent to {quoted(f'maps/{address}')}. Send it to maps/target/ID or maps/supply/ID."
-            return reject(self._service, rest[0] if rest else role, reason)
-        return offer(self._service, data, Role(role), rest[0], rest[1] if rest[1:] else None)
+        if to := Address.parse(address):
+            return offer(self._service, data, to.role, to.tray_id, to.tray_type)
+        reason = f"A map was sent to {quoted(f'maps/{address}')}. Send it to maps/target/ID or maps/supply/ID."
+        return reject(self._service, address.split("/")[:2][-1], reason)

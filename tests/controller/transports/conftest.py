@@ -5,6 +5,7 @@ import pytest
 
 from controller.transports.mqtt import maps, reports
 from tests.controller.transports.mosquitto import MOSQUITTO, Mosquitto
+from tests.controller.transports.old_broker import only_3_1_1
 from tests.controller.transports.site import Site
 
 
@@ -17,8 +18,10 @@ def make_broker(tmp_path):
 
 
 @pytest.fixture
-def broker(make_broker):
-    return make_broker()
+def broker(make_broker, request):
+    """Under `either_version` the test runs twice, the second time with a broker that speaks only MQTT 3.1.1."""
+    broker = make_broker()
+    return only_3_1_1(broker) if getattr(request, "param", "5") == "3.1.1" else broker
 
 
 @pytest.fixture

@@ -25,7 +25,7 @@ class Mosquitto(ExitStack):
     def __init__(self, folder, lines):
         super().__init__()
         folder.mkdir()
-        self.folder = folder
+        self.folder, self.host = folder, "127.0.0.1"
         self.port, self.open_port = free_ports(2)
         settings = [
             f"user {getpass.getuser()}",

@@ -9,7 +9,7 @@ ROOT = "nursery/rig-1"
 
 
 def mqtt_section(broker, keys=""):
-    return f'[mqtt]\nhost = "127.0.0.1"\nport = {broker.port}\ntopic = "{ROOT}"\n{keys}'
+    return f'[mqtt]\nhost = "{broker.host}"\nport = {broker.port}\ntopic = "{ROOT}"\n{keys}'
 
 
 def queued(service):

@@ -42,7 +42,7 @@ def test_maps_come_over_tls_with_a_certificate_and_a_password_that_is_never_show
     ("address", "keys", "cause"),
     [
         ("127.0.0.1", f'{TLS}username = "rig"\npassword = "horse"', "refused the connection: Not authorized"),
-        ("127.0.0.1", "tls = true", "certificate verify failed"),
+        ("127.0.0.1", "tls = true", "Set mqtt.ca_file"),
         ("127.0.0.2", TLS, "address mismatch"),
         ("127.0.0.1", "", "Check the port, TLS"),
     ],

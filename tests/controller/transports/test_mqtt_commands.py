@@ -4,6 +4,7 @@ import pytest
 
 from controller.transports.mqtt.tickets import LIFE_S, RENEW_S, Tickets
 from controller.trays import Role
+from tests.controller.transports.old_broker import either_version
 from tests.nursery import csv_of, tray_of
 from tests.waiting import wait_for
 
@@ -25,6 +26,7 @@ def test_commands_are_off_unless_enabled(site):
     assert ".commands" not in (site.broker.folder / "log").read_text()
 
 
+@either_version
 def test_a_tray_can_be_run_by_quoting_tickets(obedient):
     peer, bench = obedient.peer, obedient.bench
     bench.submit("t", Role.TARGET, tray_of(2))
@@ -48,6 +50,7 @@ def test_a_retained_or_malformed_command_moves_nothing(obedient):
     assert (obedient.bench.now.state, obedient.bench.nursery.stretches) == ("stopped", 0)
 
 
+@either_version
 def test_a_command_from_before_a_reconnection_moves_nothing(obedient):
     peer, old = obedient.peer, ticket(obedient, "stopped")
     obedient.leave()
@@ -66,6 +69,7 @@ def test_a_hold_overrules_a_start_that_it_overtook(obedient):
     assert not obedient.peer.command("start", start)["accepted"]
 
 
+@either_version
 def test_hold_and_abort_need_no_ticket_and_never_wait_behind_maps(make_site, broker, monkeypatch):
     site = make_site(broker, "commands = true", speed=50).online()
     reading, go_on = threading.Event(), threading.Event()

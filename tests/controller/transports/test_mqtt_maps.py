@@ -4,12 +4,14 @@ from controller.maps import LARGEST_MAP_BYTES
 from controller.transports.mqtt import maps
 from controller.transports.mqtt.client import MOST_IN_HAND
 from controller.transports.mqtt.link import Link, Lost
+from tests.controller.transports.old_broker import either_version
 from tests.nursery import csv_of, tray_of
 from tests.waiting import wait_for
 
 MAP = csv_of(tray_of(4))
 
 
+@either_version
 def test_each_map_gets_a_verdict_and_only_a_new_one_is_queued(site):
     verdict = site.peer.submit("target/苗 1", MAP)
     detail = 'Queued as target tray "苗 1".'
@@ -35,6 +37,7 @@ def test_each_map_gets_a_verdict_and_only_a_new_one_is_queued(site):
     assert site.queue == ["苗 1", "s", "s2"]
 
 
+@either_version
 def test_a_huge_map_is_cut_short_in_memory_and_still_gets_its_verdict(site, monkeypatch):
     sizes, offer = [], maps.offer
     monkeypatch.setattr(maps, "offer", lambda *given: sizes.append(len(given[1])) or offer(*given))
@@ -44,6 +47,7 @@ def test_a_huge_map_is_cut_short_in_memory_and_still_gets_its_verdict(site, monk
     assert max(sizes) < 3 * LARGEST_MAP_BYTES
 
 
+@either_version
 def test_maps_sent_while_the_service_was_down_are_queued_in_order_a_few_at_a_time(site, monkeypatch):
     site.leave()
     in_hand, acknowledge = [], Link.acknowledge
@@ -56,6 +60,7 @@ def test_maps_sent_while_the_service_was_down_are_queued_in_order_a_few_at_a_tim
     assert max(in_hand) < MOST_IN_HAND
 
 
+@either_version
 def test_a_map_that_could_not_be_stored_is_not_acknowledged(site, monkeypatch):
     attempts = []
 
@@ -71,6 +76,7 @@ def test_a_map_that_could_not_be_stored_is_not_acknowledged(site, monkeypatch):
     assert site.peer.hear("verdicts")[0]["verdict"] == "queued"
 
 
+@either_version
 def test_a_map_whose_acknowledgement_was_lost_is_not_queued_twice(site, monkeypatch):
     def lose_the_connection(*_):
         monkeypatch.undo()
@@ -82,6 +88,7 @@ def test_a_map_whose_acknowledgement_was_lost_is_not_queued_twice(site, monkeypa
     assert site.queue == ["t"]
 
 
+@either_version
 def test_a_full_queue_keeps_maps_waiting_in_order_and_rejects_none(site, monkeypatch, caplog):
     monkeypatch.setattr(ledger, "LONGEST_QUEUE", 1)
     ids = [f"t{number}" for number in range(12)]

@@ -1,4 +1,5 @@
 from controller.trays import Cell, Grade, Role
+from tests.controller.transports.old_broker import either_version
 from tests.controller.transports.site import ROOT
 from tests.nursery import csv_of, tray_of
 from tests.waiting import wait_for
@@ -9,6 +10,7 @@ def cancel_one(site, tray_id):
     site.bench.service.cancel(tray_id)
 
 
+@either_version
 def test_the_status_is_retained_and_follows_the_rig(site):
     site.bench.ready()
     site.peer.status(state="idle", queued=2, ticket=None)
@@ -17,6 +19,7 @@ def test_the_status_is_retained_and_follows_the_rig(site):
     assert site.broker.peer(ROOT).hear("status") == [{"online": False}]
 
 
+@either_version
 def test_a_finished_tray_goes_out_once_and_again_when_it_is_corrected(site):
     site.bench.ready(holes=2).do("start")
     [first] = site.peer.hear("finished/target")
@@ -29,6 +32,7 @@ def test_a_finished_tray_goes_out_once_and_again_when_it_is_corrected(site):
     assert (second["report"], second["cells"]["A1"]) == (first["report"] + 1, "weak")
 
 
+@either_version
 def test_trays_finished_during_an_outage_go_out_after_it_even_if_we_restarted(site):
     site.broker.stop()
     ids = [f"#{number}+" for number in range(12)]
