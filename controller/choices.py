@@ -14,6 +14,7 @@ class Planner(StrEnum):
 class Objective(StrEnum):
     TIME = "time"
     DISTANCE = "distance"
+    SHIFT = "shift"  # time, and what the seedlings that are left will cost to pick later
 
 
 class Command(StrEnum):

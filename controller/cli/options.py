@@ -40,7 +40,9 @@ tray_type = click.option("--tray-type", metavar="NAME", help="The type of tray, 
 target_type = click.option("--target-type", metavar="NAME", help="The target's type, if its map does not settle it.")
 supply_type = click.option("--supply-type", metavar="NAME", help="The same for the supply.")
 planner = click.option("--planner", type=one_of(Planner), help="Default: the rig file's, or swarm.")
-objective = click.option("--objective", type=one_of(Objective), help="Default: the rig file's, or time.")
+objective = click.option(
+    "--objective", type=one_of(Objective), help="Default: the rig file's, or shift for several grippers, time for one."
+)
 seed = click.option("--seed", type=int, metavar="N", help="The same seed gives the same plan.")
 
 dry_run = click.option("--dry-run", is_flag=True, help="Use a simulated board.")

@@ -11,12 +11,11 @@ from rich import box
 from rich.console import Console
 from rich.table import Column, Table
 
-import planners
 from controller.choices import Objective, Planner
 from controller.cli.startup import loading_the_planner
 from controller.files import write_text
 from controller.maps import read_map_file
-from controller.planning import Plan, plan_tray
+from controller.planning import Plan, plan_tray, warm_up
 from controller.planning.drawing import draw_plan
 from controller.rig import Rig
 from controller.trays import Cell, Grade, GradeMap
@@ -35,9 +34,8 @@ class Pair:
         return cls(rig, _read(target, rig, target_type), _read(supply, rig, supply_type))
 
     def plan(self, planner: Planner | None, objective: Objective | None, seed: int | None) -> Plan:
-        planner = planner or self.rig.planning.planner
         with loading_the_planner():
-            planners.warm_up(planner.value)  # so that planning_ms is planning alone
+            warm_up(self.rig, planner)  # so that planning_ms is planning alone
         return plan_tray(self.rig, self.target, self.supply, planner=planner, objective=objective, seed=seed)
 
 
@@ -76,7 +74,7 @@ def show_comparison(pair: Pair, objective: Objective | None, seed: int | None, *
             plan.planner, f"{plan.cycle_s:.2f}", *rates, f"{plan.path_mm / 1000:.2f}", f"{plan.planning_ms:.1f}"
         )
     Console().print(table)
-    print(f"{len(plans[0].moves)} seedlings each, planned for {objective or pair.rig.planning.objective}.")
+    print(f"{len(plans[0].moves)} seedlings each, planned for {plans[0].objective}.")
 
 
 def listed(cells: Iterable[Cell]) -> str:

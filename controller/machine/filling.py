@@ -9,7 +9,7 @@ from controller.machine.events import Finished, Planned, Transferred
 from controller.machine.heartbeat import Heartbeat
 from controller.machine.machine import Job, Machine
 from controller.machine.notices import Cause, Notice
-from controller.planning import Choreography, Move, Pose, Stop, Work, plan_tray
+from controller.planning import Choreography, Move, Pose, Start, Stop, Work, plan_tray
 from controller.trays import HOLE, Role, Tray, TrayState
 from drivers import gcode
 from drivers.motion import Grip, Lower, Motion, Point, Release
@@ -61,14 +61,14 @@ class Filling:
             return False
         if not self._moves or self._planned_at_edit != stock.edits:
             self._plan(target, supply, stock.edits)
-        elif self._ledger.begin(*self._moves[0]):
+        elif self._ledger.begin(self._moves[0].pick, self._moves[0].place):
             self._attempt(self._moves[0], target, supply)
         else:
             self._moves = []
         return True
 
     def _plan(self, target: Tray, supply: Tray, edits: int) -> None:
-        plan = plan_tray(self._rig, target.now, supply.now, start=self._pose.position)
+        plan = plan_tray(self._rig, target.now, supply.now, start=Start(self._pose))
         self._moves, self._planned_at_edit = list(plan.moves), edits
         self._move_s = plan.cycle_s / max(len(plan.moves), 1)
         self._machine.announce(Planned(target.id, supply.id, plan))
@@ -95,7 +95,7 @@ class Filling:
         steps = self._steps
         there, here = Stop(Work.PICK, pick, {1: move.pick}), Stop(Work.PLACE, place, {1: move.place})
         self._do(steps.approach(there, self._pose) + steps.plunge(there))
-        if not (self._machine.goes_on(self._job) and self._ledger.stock.allows(*move)):
+        if not (self._machine.goes_on(self._job) and self._ledger.stock.allows(move.pick, move.place)):
             return self._leave_cell(Stage.ABANDONED, steps.withdraw(self._pose, None))
         self._do([Grip()])
         self._send(steps.withdraw(self._pose, None))

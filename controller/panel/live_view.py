@@ -56,7 +56,7 @@ class LiveView(Status):
             ),
             drawn_target=_drawn(now, Role.TARGET),
             drawn_supply=_drawn(now, Role.SUPPLY),
-            moves=[(str(pick), str(place)) for pick, place in now.progress.moves],
+            moves=[(str(move.pick), str(move.place)) for move in now.progress.moves],
         )
 
 

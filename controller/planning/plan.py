@@ -1,40 +1,47 @@
-"""Turns two trays into a planner's problem, and its tour back into cells."""
+"""From two trays to a plan: its stops, what they do with each plug, and its checked G-code."""
 
 import math
 import time
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-
 import planners
 from controller.choices import Objective, Planner
+from controller.planning import any_head, one_gripper
 from controller.planning.choreography import Choreography, Pose
+from controller.planning.start import Start
 from controller.planning.stops import Stop, Work
 from controller.rig import Rig
-from controller.trays import Cell, GradeMap, Role
+from controller.trays import Cell, Grade, GradeMap
 from drivers import gcode, timing
 from drivers.check import ProgramCheck
-from drivers.motion import Point, Position
-
-Floats = NDArray[np.float64]
+from drivers.motion import Point
 
 
 class Move(NamedTuple):
     pick: Cell
     place: Cell
+    gripper: int
+    trip: int  # in which it is planted. The number rises at each pick that follows other work
+
+
+class Pull(NamedTuple):
+    cell: Cell
+    gripper: int
+    trip: int
 
 
 @dataclass(frozen=True)
 class Plan:
     planner: Planner
+    objective: Objective
     stops: tuple[Stop, ...]
-    moves: tuple[Move, ...]
-    unfilled: tuple[Cell, ...]  # holes for which the supply has no seedling
-    path: tuple[Point, ...]  # start, pick, place, ..., park
+    moves: tuple[Move, ...]  # in the order of planting
+    pulls: tuple[Pull, ...]
+    unfilled: tuple[Cell, ...]  # holes to which no seedling can be brought
+    path: tuple[Point, ...]  # of the head: the start, each stop, the park
     gcode: tuple[str, ...]
     cycle_s: float
     planning_ms: float
@@ -47,72 +54,72 @@ class Plan:
 def plan_tray(
     rig: Rig,
     target: GradeMap,
-    supply: GradeMap,
+    supply: GradeMap | None,
     *,
     planner: Planner | None = None,
     objective: Objective | None = None,
     seed: int | None = None,
-    start: Position | None = None,
+    start: Start | None = None,
 ) -> Plan:
-    """Plan a tray as the rig file says, unless told otherwise. The whole program has passed its check on return."""
-    start = start or rig.parked
-    planning = rig.planning.model_copy(update={"planner": Planner(planner or rig.planning.planner)})
-    seedlings, holes = supply.seedlings, target.holes
+    """Plan a tray as the rig file says, unless told otherwise. The whole program has passed its check on return.
+
+    Without a supply, only what is in hand is delivered. A seedling in hand that no hole can take stays there.
+    """
+    start = start or Start(Pose(rig.parked))
+    planner = Planner(planner or rig.planning.planner)
+    usual = Objective.SHIFT if len(rig.grippers) > 1 else Objective.TIME
+    objective = Objective(objective or rig.planning.objective or usual)
+    choices = {"planner": planner, "objective": objective, "seed": rig.planning.seed if seed is None else seed}
+    if supply is None or start.out_of_use.issuperset(rig.planters):
+        supply = replace(target, grades=((Grade.EMPTY,) * target.columns,) * target.rows)
 
     began = time.perf_counter()
-    problem = build_problem(rig, target, supply, objective=objective, start=start)
-    tour = planners.plan(problem, planning.planner.value, planning.seed if seed is None else seed, **planning.settings)
+    stops_for = one_gripper.stops_for if _is_the_papers_rig(rig) else any_head.stops_for
+    stops = tuple(stops_for(rig, target, supply, rig.planning.model_copy(update=choices), start))
     planning_ms = (time.perf_counter() - began) * 1000
 
-    moves = tuple(Move(seedlings[pick], holes[place]) for pick, place in zip(tour.picks, tour.places, strict=True))
-    supply_grid, target_grid = rig.grid(supply, Role.SUPPLY), rig.grid(target, Role.TARGET)
-    transfers = [(supply_grid.centre(move.pick), target_grid.centre(move.place)) for move in moves]
-    stops = tuple(
-        Stop(work, rig.head_over(point, 1), {1: cell})
-        for move, points in zip(moves, transfers, strict=True)
-        for work, point, cell in zip((Work.PICK, Work.PLACE), points, move, strict=True)
-    )
-    steps = Choreography(rig).tour(stops, Pose(start))
-    mechanics = rig.mechanics
-    lines = gcode.program(steps, start, mechanics)
-    ProgramCheck(mechanics, start).passed(lines)
+    moves, pulls = _moves_and_pulls(stops, start)
+    pose, mechanics = start.loaded_pose, rig.mechanics
+    steps = Choreography(rig).tour(stops, pose)
+    lines = gcode.program(steps, pose.position, mechanics)
+    ProgramCheck(mechanics, pose.position, gripping=bool(pose.loaded)).passed(lines)
     return Plan(
-        planner=planning.planner,
+        planner=planner,
+        objective=objective,
         stops=stops,
         moves=moves,
-        unfilled=tuple(sorted(set(holes) - {move.place for move in moves})),
-        path=(start.point, *(point for transfer in transfers for point in transfer), rig.parked.point),
+        pulls=pulls,
+        unfilled=tuple(sorted(set(target.holes) - {move.place for move in moves})),
+        path=(pose.position.point, *(stop.at for stop in stops), rig.parked.point),
         gcode=tuple(lines),
-        cycle_s=timing.program_s(steps, start, mechanics),
+        cycle_s=timing.program_s(steps, pose.position, mechanics),
         planning_ms=planning_ms,
     )
 
 
-def build_problem(
-    rig: Rig, target: GradeMap, supply: GradeMap, *, objective: Objective | None = None, start: Position | None = None
-) -> planners.Problem:
-    """Only the sideways legs are costed: strokes and the gripper take the same time in any order."""
-    in_seconds = Objective(objective or rig.planning.objective) is Objective.TIME
-    supply_xy, supply_cells = _located(rig, supply, Role.SUPPLY, supply.seedlings)
-    holes_xy, hole_cells = _located(rig, target, Role.TARGET, target.holes)
-    return planners.Problem.from_points(
-        supply_xy,
-        holes_xy,
-        rig.parked.point,
-        start_xy=(start or rig.parked).point,
-        empty_leg=_leg_s(rig, None) if in_seconds else None,
-        loaded_leg=_leg_s(rig, rig.speeds.carry_mm_s) if in_seconds and rig.speeds.carry_mm_s else None,
-        supply_cells=supply_cells,
-        hole_cells=hole_cells,
-    )
+def warm_up(rig: Rig, planner: Planner | None = None) -> None:
+    """Compile the kernels that this rig's planner uses, or load them from the cache, and no others."""
+    planner = planner or rig.planning.planner
+    if _is_the_papers_rig(rig) or planner not in (Planner.SWARM, Planner.GREEDY):
+        planners.warm_up(planner.value)
 
 
-def _located(rig: Rig, tray: GradeMap, role: Role, cells: list[Cell]) -> tuple[Floats, planners.Cells]:
-    grid = rig.grid(tray, role)
-    points = np.array([grid.centre(cell) for cell in cells], dtype=np.float64).reshape(-1, 2)
-    numbers = np.array([cell.row * tray.columns + cell.column for cell in cells], dtype=np.int64)
-    return points, planners.Cells(numbers, tray.rows, tray.columns)
+def _is_the_papers_rig(rig: Rig) -> bool:
+    return len(rig.grippers) == 1 and rig.waste is None
 
 
-def _leg_s(rig: Rig, speed_mm_s: float | None) -> Callable[[Floats, Floats], Floats]:
-    return lambda dx_mm, dy_mm: timing.move_s(dx_mm, dy_mm, 0.0, rig.mechanics, speed_mm_s)
+def _moves_and_pulls(stops: Iterable[Stop], start: Start) -> tuple[tuple[Move, ...], tuple[Pull, ...]]:
+    in_hand, trip, before = dict(start.seedlings), 1, Work.PICK
+    moves, pulls = [], []
+    for stop in stops:
+        trip += stop.work is Work.PICK and before is not Work.PICK
+        before = stop.work
+        for gripper, cell in stop.cells.items():
+            match stop.work:
+                case Work.PICK:
+                    in_hand[gripper] = cell
+                case Work.PLACE:
+                    moves.append(Move(in_hand.pop(gripper), cell, gripper, trip))
+                case Work.PULL:
+                    pulls.append(Pull(cell, gripper, trip))
+    return tuple(moves), tuple(pulls)

@@ -42,7 +42,7 @@ class FixedSettings(Section):
 
 class Planning(Section):
     planner: Planner = Planner.SWARM
-    objective: Objective = Objective.TIME
+    objective: Objective | None = None  # `shift` for several grippers, `time` for one
     seed: Annotated[int, Strict()] = 0
     swarm: SwarmSettings = SwarmSettings()
     pso: PsoSettings = PsoSettings()

@@ -2,7 +2,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from controller.choices import Objective, Planner
+from controller.choices import Planner
 from controller.planning import Choreography, Pose, Stop, Work, plan_tray
 from controller.planning.drawing import draw_plan
 from controller.trays import Cell, Role
@@ -29,7 +29,7 @@ def test_good_seedlings_go_into_holes_once_each(planner, holes, seedlings):
 
 def test_each_objective_wins_by_its_own_measure():
     trays = tray_of(10, 3), tray_of(5, 4)
-    quick, short = (plan_tray(RIG, *trays, objective=objective) for objective in Objective)
+    quick, short = (plan_tray(RIG, *trays, objective=objective) for objective in ("time", "distance"))
     assert quick.cycle_s < short.cycle_s
     assert short.path_mm < quick.path_mm
 
