@@ -1,3 +1,5 @@
+from hashlib import sha256
+from random import Random
 from xml.etree import ElementTree
 
 import pytest
@@ -5,7 +7,7 @@ import pytest
 from controller.choices import Planner
 from controller.planning import Choreography, Pose, Stop, Work, plan_tray
 from controller.planning.drawing import draw_plan
-from controller.trays import Cell, Role
+from controller.trays import Cell, Role, generate
 from drivers.faults import UnsafeProgram
 from drivers.motion import Lower, Point, Position, Raise, Travel
 from tests.bench import rig_with
@@ -25,6 +27,24 @@ def test_good_seedlings_go_into_holes_once_each(planner, holes, seedlings):
     assert len(picks) == len(plan.moves) == min(holes, seedlings)
     assert picks <= set(supply.seedlings)
     assert sorted([move.place for move in plan.moves] + list(plan.unfilled)) == target.holes
+
+
+@pytest.mark.parametrize(
+    ("planner", "digest"),
+    [
+        ("swarm", "cd442c1aa8ff"),
+        ("pso", "6414c8af517f"),
+        ("ga", "a50e0f0c9f77"),
+        ("fixed", "e902904b180a"),
+        ("greedy", "253dc5dd9b7d"),
+    ],
+)
+def test_one_gripper_gets_the_gcode_that_the_first_release_gave_it(planner, digest):
+    random = Random(3)
+    plan = plan_tray(
+        RIG, generate("105", 15, 7, 14, random), generate("72", 12, 6, 20, random), planner=planner, seed=3
+    )
+    assert sha256("\n".join(plan.gcode).encode()).hexdigest()[:12] == digest
 
 
 def test_each_objective_wins_by_its_own_measure():
