@@ -13,6 +13,10 @@ class Flaw(BadInput):
         self.place = place
 
 
+class Objection(Flaw):
+    """The map could be read, but something else in its file speaks against that reading."""
+
+
 def some(things: Sequence[object], most: int = 8) -> str:
     """The start of a list, for a message."""
     shown = ", ".join(map(str, things[:most]))

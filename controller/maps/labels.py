@@ -12,15 +12,19 @@ _USUAL = {
     Grade.EMPTY: "empty missing 无苗 無苗 缺苗 空穴 空",
     Grade.UNKNOWN: "unknown ? 未知 不确定",
 }
-_BINARY = {"1": Grade.GOOD, "true": Grade.GOOD, "0": Grade.EMPTY, "false": Grade.EMPTY}
+BINARY = {"1": Grade.GOOD, "true": Grade.GOOD, "0": Grade.EMPTY, "false": Grade.EMPTY}
 _BLANK = {"", "nan", "null", "none", "na", "n/a", "<na>", "#n/a"}
 _NUMBER = re.compile(r"-?[0-9]+(\.[0-9]+)?(e[+-][0-9]+)?")
-_LEGEND = re.compile(r"(?<![\w.])([01]) ?[=:-] ?(\w{1,20})|(\w{1,20}) ?= ?([01])(?![\w.])")
-_SAY_SO = "Say what each number means under [grades] in the rig file, such as good = [1]."
+SAY_SO = "Say what each number means under [grades] in the rig file, such as good = [1]."
 
 
 def is_number(label: str) -> bool:
     return _NUMBER.fullmatch(label_key(label)) is not None
+
+
+def is_code(label: str) -> bool:
+    """A number or a truth value: a label that means nothing by itself."""
+    return is_number(label) or label_key(label) in BINARY
 
 
 def whole_number(label: str) -> int | None:
@@ -32,7 +36,8 @@ class Labels:
     def __init__(self, grades: Grades) -> None:
         self.stated = {word: grade for grade, words in _USUAL.items() for word in words.split()} | grades.by_label
         # Once the rig file gives any number a meaning, 1 and 0 may be part of that scale.
-        self._assumed = {} if any(is_number(label) or label in _BINARY for label in self.stated) else _BINARY
+        self.keeps_custom = not any(map(is_code, self.stated))
+        self._assumed = BINARY if self.keeps_custom else {}
 
     def __contains__(self, label: str) -> bool:
         key = label_key(label)
@@ -51,8 +56,8 @@ class Labels:
             raise BadInput(f'{what}. Write "empty" for a cell with no seedling, or "unknown".')
         if key.startswith("="):
             raise BadInput(f"the formula {quoted(label)} has not been worked out. Open the file in Excel and save it.")
-        if is_number(key) or key in _BINARY:
-            raise BadInput(f"the meaning of {quoted(label)} is open. {_SAY_SO}")
+        if is_code(key):
+            raise BadInput(f"the meaning of {quoted(label)} is open. {SAY_SO}")
         raise BadInput(f"{quoted(label)} is not a grade.{self.advice(label)}")
 
     def advice(self, label: str) -> str:
@@ -63,11 +68,4 @@ class Labels:
     def check_beside_numbers(self, label: str) -> None:
         """The custom of 1 and 0 holds only for a map of nothing else."""
         if self.stated.get(label_key(label), Grade.UNKNOWN) is not Grade.UNKNOWN:
-            raise BadInput(f"{quoted(label)} stands among 1 and 0, so their meaning is open. {_SAY_SO}")
-
-    def check_legend(self, remark: str) -> None:
-        """A title such as `0 = healthy` overturns the custom."""
-        for match in _LEGEND.finditer(remark):
-            number, grade = match[1] or match[4], self.stated.get(label_key(match[2] or match[3]))
-            if grade and (grade is Grade.GOOD) != (number == "1"):
-                raise BadInput(f"the file says {quoted(match[0])}, but by default 1 is good and 0 is empty. {_SAY_SO}")
+            raise BadInput(f"{quoted(label)} stands among 1 and 0, so their meaning is open. {SAY_SO}")

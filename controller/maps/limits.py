@@ -6,7 +6,8 @@ the service runs.
 
 from controller.errors import TooBig
 
-LARGEST_MAP_BYTES = 2 << 20
+LARGEST_MAP_BYTES = 8 << 20  # with the masks and images that JSON may carry
+LARGEST_READ_BYTES = 2 << 20  # without them
 LARGEST_UNPACKED_BYTES = 2 << 20
 MOST_WORKBOOK_PARTS = 200
 MOST_SHEETS = 30
@@ -15,6 +16,8 @@ LONGEST_LINE = 20_000
 MOST_VALUES = 100_000
 MOST_DETECTIONS = 10_000
 DEEPEST_NESTING = 20
+MOST_REMARK_CHARACTERS = 30_000
+LONGEST_REMARK = 1000
 
 
 def at_most(limit: int, count: int, things: str) -> None:

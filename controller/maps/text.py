@@ -14,7 +14,8 @@ _MARKS = (
 )
 # The first wins a tie. It has one byte a character, so it can never swallow a separator.
 _CODE_PAGES = ("cp1252", "utf-8", "gb18030", "cp950", "cp932", "cp949", "cp1250", "cp1251", "cp850", "mac-roman")
-_TELLING = ("，", "；", "、", "：", "\u3000", "\xa0", "０", "１", "ｅ", "ｏ", "行", "列", "等级", "穴")
+_TELLING: tuple[str, ...] = ("，", "；", "、", "：", "\u3000", "\xa0", "０", "１", "ｅ", "ｏ", "行", "列", "等级", "穴")
+_TELLING += tuple("左上右下宽高苗盘号年月日")
 _NOT_TEXT = {
     b"\xd0\xcf\x11\xe0": "an old .xls workbook, or one with a password. Save it as plain .xlsx or as CSV",
     b"\x89PNG": "an image. Send the grades that the vision system found in it",

@@ -4,8 +4,9 @@ import re
 
 from controller.errors import BadInput, quoted
 from controller.maps.flaws import Flaw
+from controller.maps.legends.statements import Remark
 from controller.maps.limits import DEEPEST_NESTING, MOST_LINES, MOST_VALUES, at_most
-from controller.maps.tables.table import Line, Table
+from controller.maps.tables.table import Table
 
 _OPENING = re.compile(r"^[ \t]{0,20}(\w{1,40} ?= ?)?([\w.]{1,20}\()?(?=\[(?!\d{1,5} rows x ))", re.MULTILINE)
 _TAIL = re.compile(r"[\s,;)]{0,40}((dtype|shape|device)=[^\[\]]{1,80})?")
@@ -24,7 +25,9 @@ def split_array(text: str) -> Table | None:
     if not closed and not nested:
         return None  # a title in brackets
     table = Table("array", unit="row", spaced=True)
-    table.comments = [Line.of(0, [text[: opening.start()]])]
+    above = enumerate(text[:start].split("\n"), start=1)
+    table.remarks = [Remark(f"line {number}", line.strip("#%/ =(")) for number, line in above if line.strip()]
+    table.remarks.append(Remark("after the array", text[end:].strip()))
     for number, row in enumerate(_rows(text, start, end, "" if nested else ";\n"), start=1):
         table.add(number, row)
     if not closed:

@@ -6,6 +6,7 @@ from statistics import median_high
 
 from controller.maps.flaws import Flaw
 from controller.maps.labels import Labels, is_number
+from controller.maps.legends.statements import Remark
 from controller.maps.limits import LONGEST_LINE, at_most
 from controller.maps.tables.table import Line, Table
 from controller.rig.vision import label_key
@@ -38,6 +39,7 @@ def split_text(text: str, labels: Labels) -> Table:
         except (csv.Error, ValueError):
             raise Flaw(f"line {number}", "this cannot be split into values. Save the table as CSV.") from None
     table.comments = [Line.of(number, line.replace(separator, "\n").split("\n")) for number, line in comments[:20]]
+    table.remarks = [Remark(f"line {number}", line) for number, line in comments]
     return table
 
 

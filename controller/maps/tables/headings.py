@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from controller.errors import quoted
 from controller.maps.context import Context
 from controller.maps.flaws import Flaw, some
-from controller.maps.labels import is_number, whole_number
+from controller.maps.labels import is_code, is_number, whole_number
 from controller.maps.tables.axes import COLUMN_WORDS, ROW_WORDS, look_like_labels, mark
 from controller.maps.tables.table import Line, Table
 from controller.rig.vision import label_key
@@ -36,7 +36,10 @@ class Columns:
     cell: int | None = None  # a name or a running number
     row: int | None = None
     column: int | None = None
-    heading: str | None = None  # of the grades, if there is a header
+    header: Line | None = None
+
+    def heading(self, column: int) -> str:
+        return self.header.at(column) if self.header else ""
 
 
 def means_good_by_one(heading: str) -> bool:
@@ -44,15 +47,32 @@ def means_good_by_one(heading: str) -> bool:
     return is_number(heading) or _word(heading) in _GRADE | _VERDICT | {"", "good", "healthy", "qualified", "合格"}
 
 
+def is_cell_heading(heading: str) -> bool:
+    """Under `id` or `no`, a number may count anything."""
+    return _word(heading) in _HEADINGS["cell"][0]
+
+
+def is_grade_heading(heading: str) -> bool:
+    return _word(heading) in _GRADE | _VERDICT | _CLASS
+
+
+def axis_of(heading: str) -> str | None:
+    return "row" if _word(heading) in ROW_WORDS else "column" if _word(heading) in COLUMN_WORDS else None
+
+
 def cell_name(text: str) -> str | None:
     match = _CELL_NAME.fullmatch(label_key(text))
     return match[1] + match[2] if match else None
 
 
+def possible_headers(table: Table) -> list[Line]:
+    # NumPy writes its header as a comment.
+    return table.lines[:_DEEPEST_HEADER] + table.comments
+
+
 def find_columns(table: Table, context: Context) -> Columns | None:
     """Where the cells and their grades stand, or nothing if the table is not a list of cells."""
-    # NumPy writes its header as a comment.
-    for line in table.lines[:_DEEPEST_HEADER] + table.comments:
+    for line in possible_headers(table):
         if columns := _under(line, table, context):
             return columns
     return _by_content(table, context)
@@ -73,8 +93,8 @@ def _under(header: Line, table: Table, context: Context) -> Columns | None:
             raise Flaw(table.place(header), "there is nothing below the header.")
         return None
     typical = body[len(body) // 2]
-    if table.spaced and len(typical.fields) == len(header.fields) + 1:  # pandas prints no heading over its index
-        return _under(Line.of(header.number, ["", *header.fields]), table, context)
+    if (aligned := table.aligned(header, typical)) is not header:
+        return _under(aligned, table, context)
     if not _heads(header, typical, context):
         return None
     _complete(found, typical, context)
@@ -86,6 +106,8 @@ def _complete(found: dict[str, list[int]], typical: Line, context: Context) -> N
     placed = bool(found["row"] and found["column"])
     if not placed:
         found["row"] = found["column"] = []
+    # Beside `id`, `name` may hold the class.
+    found["cell"] = [i for i in found["cell"] if is_code(typical.at(i)) or typical.at(i) not in context.labels]
     others = [i for i, text in enumerate(typical.fields) if text and not any(i in at for at in found.values())]
     if not found["grade"] and (placed or found["cell"]):
         found["grade"] = [i for i in others if len(others) == 1 or typical.at(i) in context.labels][:2]
@@ -118,7 +140,7 @@ def _checked(found: dict[str, list[int]], header: Line, body: list[Line], table:
         wanted = 'a column "cell", or the columns "row" and "column"' if found["grade"] else 'a column "grade"'
         raise Flaw(table.place(header), f"a list of cells needs {wanted}.")
     first = {part: at[0] for part, at in found.items() if at}
-    return Columns(body, heading=header.at(first["grade"]), **first)
+    return Columns(body, header=header, **first)
 
 
 def _by_content(table: Table, context: Context) -> Columns | None:

@@ -8,8 +8,12 @@ from controller.errors import BadInput, quoted
 from controller.maps.context import NAME_THE_TYPE, Context
 from controller.maps.flaws import Flaw, counted, some
 from controller.maps.labels import is_number, whole_number
+from controller.maps.legends.meanings import names_the_good
+from controller.maps.legends.orientation import check_orientation
+from controller.maps.legends.statements import Remark
 from controller.maps.tables.axes import mark
-from controller.maps.tables.headings import Columns, cell_name, means_good_by_one
+from controller.maps.tables.headings import Columns, cell_name, is_grade_heading, means_good_by_one
+from controller.maps.tables.other_columns import OtherColumns
 from controller.maps.tables.table import Line, Table
 from controller.rig.stations import MOST_ROWS
 from controller.trays import Cell, Grade, GradeMap
@@ -26,24 +30,42 @@ class _Listing:
     def __init__(self, table: Table, columns: Columns, context: Context) -> None:
         self.table, self.columns, self.context = table, columns, context
         self.lines = self._entries()
-        self.grades = [grade for (grade,) in table.grades(self.lines, [columns.grade], context.labels)]
+        self.others = OtherColumns(table, columns, self.lines, context)
+        entries = {line.number for line in [*self.lines, *filter(None, [columns.header])]}
+        around = (line for line in table.lines if line.number not in entries)
+        self.around = [table.remark(line) for line in around if line.filled != ["0"]]  # pandas' nameless column
+        remarks = [*self.around, *self.others.remarks(), *self._heading()]
+        self._check_heading(remarks)
+        self.grades = [grade for (grade,) in table.grades(self.lines, [columns.grade], context.labels, remarks)]
+        self.others.check_grades(self.grades)
 
-    def _check_heading(self) -> None:
+    def _heading(self) -> list[Remark]:
+        header = self.columns.header
+        heading = self.columns.heading(self.columns.grade)
+        is_plain = "(" not in heading and (is_grade_heading(heading) or means_good_by_one(heading))
+        return [] if header is None or is_plain else [Remark(self.table.place(header), heading)]
+
+    def _check_heading(self, remarks: list[Remark]) -> None:
         """A header in words that we do not know looks like a title, but may still reverse the meaning of 1 and 0."""
         above = [line for line in self.table.lines if line.number < self.lines[0].number]
-        column = self.columns.grade
-        heading = self.columns.heading or (above[-1].at(column) if above else "")
-        if not means_good_by_one(heading) and any(self.context.labels.is_assumed(x.at(column)) for x in self.lines):
+        column, labels = self.columns.grade, self.context.labels
+        heading = self.columns.heading(column) or (above[-1].at(column) if above else "")
+        if means_good_by_one(heading) or not any(labels.is_assumed(line.at(column)) for line in self.lines):
+            return
+        if not names_the_good([*self.table.remarks, *remarks], labels):
             raise BadInput(
                 f"under the heading {quoted(heading)}, 1 need not mean good. "
                 'Head the column "grade" if it does, or say what each number means under [grades] in the rig file.'
             )
 
     def read(self) -> GradeMap:
-        self._check_heading()
         cell, row, column = self.columns.cell, self.columns.row, self.columns.column
-        if cell is not None and cell_name(self.lines[len(self.lines) // 2].at(cell)):
-            names = [self._name(line, cell) for line in self.lines]
+        if cell is None or not cell_name(self.lines[len(self.lines) // 2].at(cell)):
+            named = self.others.names()
+        else:
+            named = cell
+        if named is not None:
+            names = [self._name(line, named) for line in self.lines]
             if row is not None and column is not None and not self.context.rig.camera.turned:
                 self._check_agreement(names, self._places(row, column))
             return self._tray(names, as_seen=False)
@@ -110,12 +132,14 @@ class _Listing:
     def _by_place(self, row: int, column: int) -> GradeMap:
         named = self._is_lettered(row)
         tray = self._tray(self._places(row, column), as_seen=not named and self._numbers_follow_image())
-        if self.columns.heading is None and not named and tray.rows == tray.columns:
+        if self.columns.header is None and not named and tray.rows == tray.columns:
             raise BadInput('on a square tray, rows cannot be told from columns. Add the header "row,column,grade".')
         return tray
 
     def _numbers_follow_image(self) -> bool:
         camera = self.context.rig.camera
+        if not camera.turned:
+            check_orientation([*self.table.remarks, *self.around])
         if camera.turned and camera.numbers_follow is None:
             raise BadInput(
                 "the cells are numbered and the camera is turned, so the numbers could count in the image or on the "
@@ -145,6 +169,7 @@ class _Listing:
                     raise Flaw(self.table.place(line), f"cell {cell} lies outside {nearest}. {_EVERY_CELL}")
             missing = [Cell(*at) for at in product(range(rows), range(columns)) if at not in grades]
             raise BadInput(f"there is no grade for {some(missing)}. {_EVERY_CELL}")
+        self.others.check_places(cells, as_seen=as_seen)
         grid = [[grades[Cell(row, column)] for column in range(columns)] for row in range(rows)]
         return self.context.tray(grid, as_seen=as_seen)
 
@@ -167,5 +192,6 @@ class _Listing:
             raise BadInput(f"cells {start} to {wanted[-1]} could be of the tray types {some(names)}. {NAME_THE_TYPE}.")
         as_seen = self._numbers_follow_image()
         _, columns = self.context.shape(self.context.types[names[0]], as_seen=as_seen)
+        self.others.check_numbering([Cell(*divmod(number - start, columns)) for number in numbers], as_seen=as_seen)
         flat = [grades[number] for number in wanted]
         return self.context.tray([flat[at : at + columns] for at in range(0, size, columns)], as_seen=as_seen)

@@ -1,19 +1,22 @@
 """A table of text, as every kind of file is turned into before its meaning is sought."""
 
-from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Container, Iterable, Sequence
 from dataclasses import dataclass, field
-from itertools import product
+from itertools import chain, product
 from typing import NamedTuple
 
 from controller.errors import BadInput
 from controller.maps.flaws import Flaw
 from controller.maps.labels import Labels
+from controller.maps.legends.meanings import legend
+from controller.maps.legends.statements import Remark
 from controller.maps.limits import MOST_VALUES, at_most
 from controller.rig.vision import label_key
 from controller.trays import Grade, row_name
 
-_TOTALS = {"total", "totals", "sum", "count", "合计", "总计", "小计"}
+TOTALS = {"total", "totals", "sum", "count", "σ", "合计", "合計", "总计", "小计", "总数"}
+TOTALS |= {"summe", "gesamt", "totaal", "som", "somme", "suma", "soma", "totale", "razem", "toplam", "итого", "합계"}
 
 
 class Line(NamedTuple):
@@ -28,7 +31,7 @@ class Line(NamedTuple):
 
     @property
     def is_total(self) -> bool:
-        return label_key(self.filled[0]).rstrip(":") in _TOTALS
+        return label_key(self.filled[0]).rstrip(":") in TOTALS
 
     def at(self, column: int) -> str:
         return self.fields[column] if column < len(self.fields) else ""
@@ -43,7 +46,8 @@ class Table:
     bare: bool = False  # whether its form has no room for a title or a footer
     lines: list[Line] = field(default_factory=list)
     gaps: list[int] = field(default_factory=list)  # the numbers of lines that hold separators alone
-    comments: list[Line] = field(default_factory=list)
+    comments: list[Line] = field(default_factory=list)  # the first few, one of which may be a header
+    remarks: list[Remark] = field(default_factory=list)  # all text of the file that is not in `lines`
     _values: int = 0
 
     def add(self, number: int, fields: Sequence[str]) -> None:
@@ -61,6 +65,20 @@ class Table:
         lengths = Counter(len(line.filled) for line in self.lines)
         return max(lengths, key=lambda length: (length * (lengths[length] - 1), length))
 
+    def aligned(self, header: Line, typical: Line) -> Line:
+        """The header with each heading over its column. pandas prints none over its index."""
+        unheaded = self.spaced and len(typical.fields) == len(header.fields) + 1
+        return Line.of(header.number, ["", *header.fields]) if unheaded else header
+
+    def columns(self, lines: Sequence[Line], without: Container[int | None]) -> dict[int, dict[int, str]]:
+        """For each other column, what it holds by position among the lines. Blanks are left out."""
+        found: dict[int, dict[int, str]] = defaultdict(dict)
+        for position, line in enumerate(lines):
+            for column, text in enumerate(line.fields):
+                if text and column not in without:
+                    found[column][position] = text
+        return dict(found)
+
     def place(self, line: Line, column: int | None = None) -> str:
         if line.number == 0:
             return "the header"
@@ -68,27 +86,26 @@ class Table:
             return f"{self.unit} {line.number}"
         return f"cell {row_name(column)}{line.number}" if self.lettered else f"{self.place(line)}, column {column + 1}"
 
-    def grades(self, lines: Sequence[Line], columns: Sequence[int], labels: Labels) -> list[list[Grade]]:
-        """The grades that stand in these columns of these lines."""
-        meanings: dict[str, Grade] = {}
-        places: dict[str, str] = {}
+    def remark(self, line: Line) -> Remark:
+        return Remark(self.place(line), " ".join(line.filled))
+
+    def grades(
+        self, lines: Sequence[Line], columns: Sequence[int], labels: Labels, remarks: Iterable[Remark]
+    ) -> list[list[Grade]]:
+        """The grades that stand in these columns of these lines. `remarks` holds all other text of the lines."""
+        texts = [[line.at(column) for column in columns] for line in lines]
+        counts = Counter(chain.from_iterable(texts))
+        used: Counter[str] = Counter()
+        for label, count in counts.items():
+            used[label_key(label)] += count
+        codes = legend(used, [*self.remarks, *remarks], labels)
+        meanings = {}
         try:
-            for line, column in product(lines, columns):
-                if (label := line.at(column)) not in meanings:
-                    places[label] = self.place(line, column)
-                    meanings[label] = labels.grade(label)
-            by_custom = any(map(labels.is_assumed, meanings))
-            for label in meanings if by_custom else ():
+            for label in counts:
+                meanings[label] = codes.get(label_key(label)) or labels.grade(label)
+            for label in counts if any(map(labels.is_assumed, used.keys() - codes.keys())) else ():
                 labels.check_beside_numbers(label)
         except BadInput as error:
-            raise Flaw(places[label], str(error)) from None
-        if by_custom:
-            self._check_legends([*self.comments[:20], *self.lines[:20], *self.lines[-5:]], labels)
-        return [[meanings[line.at(column)] for column in columns] for line in lines]
-
-    def _check_legends(self, lines: Iterable[Line], labels: Labels) -> None:
-        for line in lines:
-            try:
-                labels.check_legend(" ".join(line.filled)[:200])
-            except BadInput as error:
-                raise Flaw(self.place(line), str(error)) from None
+            place = next(self.place(*at) for at in product(lines, columns) if at[0].at(at[1]) == label)
+            raise Flaw(place, str(error)) from None
+        return [list(map(meanings.__getitem__, row)) for row in texts]

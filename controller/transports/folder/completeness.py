@@ -53,7 +53,7 @@ def shows_its_end(data: bytes, rig: Rig, tray_type: str | None) -> bool:
     except Exception:  # the service will say what is wrong, if it stays wrong
         return False
     words, tray = reading.format.split(), reading.map
-    if "JSON" in words or "xlsx" in words:  # these do not parse without their last bytes
+    if {"JSON", "XML", "xlsx"} & {*words}:  # these do not parse without their last bytes
         return True
     if "grid" not in words and "list" not in words:  # boxes, of which there can always be one more
         return False

@@ -11,6 +11,7 @@ import pytest
 
 from controller.errors import BadInput, TooBig
 from controller.maps import LARGEST_MAP_BYTES, read_map_file
+from controller.maps.limits import LARGEST_READ_BYTES
 from tests.controller.maps.samples import bits, csv, read, refusal, rig, tray, without_weak, words
 from tests.controller.maps.writers import workbook
 
@@ -29,7 +30,14 @@ def swollen(size):
 
 
 TOO_BIG = {
-    "2 MiB": lambda: b" " * (LARGEST_MAP_BYTES + 1),
+    "2 MiB": lambda: b" " * (LARGEST_READ_BYTES + 1),
+    "8 MiB": lambda: b'{"imageData": "' + b"A" * LARGEST_MAP_BYTES + b'"}',
+    "10,000 detections,": lambda: "x1,y1,x2,y2,name\n" + "1,1,2,2,good\n" * 10_001,
+    "10,000 detections, which": lambda: "<annotation>" + "<object/>" * 10_001 + "</annotation>",
+    "10,000 detections, which is": lambda: json.dumps({"shapes": [{}] * 10_001}),
+    "100,000 XML elements": lambda: "<annotation>" + "<a/>" * 100_001 + "</annotation>",
+    "20,000 XML attributes": lambda: "<annotation>" + '<a b=""/>' * 20_001 + "</annotation>",
+    "20 levels of elements": lambda: "<annotation>" * 21 + "</annotation>" * 21,
     "20,000 lines": lambda: "\n" * 20_001,
     "20,000 characters in line 1": lambda: "good," * 5000,
     "100,000 values": lambda: ("," * 10_000 + "\n") * 11,
@@ -52,7 +60,7 @@ def test_each_limit_is_named_when_it_is_passed(limit):
 
 
 def test_a_file_of_exactly_the_largest_size_is_read():
-    assert read(json.dumps(words(tray())).ljust(LARGEST_MAP_BYTES)) == tray()
+    assert read(json.dumps(words(tray())).ljust(LARGEST_READ_BYTES)) == tray()
 
 
 def test_an_endless_file_is_not_read_to_its_end():

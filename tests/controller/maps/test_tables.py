@@ -34,7 +34,6 @@ REFUSED = {
     'the meaning of "2" is open': csv(CODES),
     'the meaning of "0.5" is open': csv(changed(bits(TRAY), 2, 2, 0.5)),
     '"weak" stands among 1 and 0': csv(changed(bits(TRAY), 2, 2, "weak")),
-    'the file says "0 = healthy"': "# 0 = healthy, 1 = missing\n" + csv(bits(TRAY)),
     'under the heading "class"': csv([("cell", "class"), *((c, int(g != "good")) for c, g in named(TRAY))]),
     'under the heading "is_empty"': csv([("cell", "is_empty"), *((c, g != "good") for c, g in named(TRAY))]),
     'under the heading "leer"': csv([("Platz", "leer"), *((c, int(g != "good")) for c, g in named(TRAY))]),

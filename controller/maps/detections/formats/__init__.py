@@ -1,0 +1,1 @@
+"""What detectors and labelling tools write, with a module for each."""

@@ -1,0 +1,59 @@
+"""Whether the part of a remark that was not understood could speak of 0 and 1."""
+
+import re
+from functools import lru_cache
+from itertools import pairwise
+
+from controller.maps.labels import BINARY, Labels
+from controller.maps.legends import vocabulary
+from controller.maps.legends.phrases import HOLE, WORD, Words, folded, sense
+from controller.maps.legends.statements import Statement
+from controller.trays import Grade
+
+_HOLES = Words(vocabulary.WEAK + vocabulary.EMPTY + vocabulary.HOLE)
+_GOOD = Words(vocabulary.GOOD + vocabulary.PLANT)
+_NOT = Words(vocabulary.NOT)
+_BEGINNINGS = Words(vocabulary.DOUBTFUL + vocabulary.REVERSING, beginnings=True)
+_ABOUT_CODES = Words(vocabulary.ABOUT_CODES)
+_PLAIN = Words(vocabulary.PLAIN + vocabulary.NAMED + vocabulary.UNITS + vocabulary.MONTHS + vocabulary.LINKS)
+_DENIED = re.compile(r"\W*(is )?(invert|revers|swap|flip)\w{0,4}\W+(false|no|0)\W*")
+_LOOKS_LIKE_A_DIGIT = re.compile(r"\b[oil] ?=(?! ?$)|= ?[oil]\b")
+_EQUATED = re.compile(r"(\w{1,30}) ?(?:=| is | are )|= ?(\w{1,30})")
+_QUALIFIED = re.compile(r"[<>!~¬?≤≥]")
+_NAME = re.compile(r"\b(?:operator|by|variety|crop|customer|grower|id)\W{1,3}\w{1,30}")
+
+
+def is_doubtful(statement: Statement, labels: Labels, *, has_legend: bool) -> bool:
+    rest, found = statement.rest, WORD.findall(statement.rest)
+    if _DENIED.fullmatch(folded(statement.remark.text).replace("_", " ")):
+        return False
+    if any(number in BINARY for number in statement.loose) or _LOOKS_LIKE_A_DIGIT.search(rest):
+        return True
+    if statement.pairs and (_QUALIFIED.search(rest) or any(word in _NOT and word != "no" for word in found)):
+        return True
+    if not has_legend and (statement.remark.unclear or any(word in _ABOUT_CODES for word in found)):
+        return True
+    if any(before in _GOOD or after in _GOOD for before, after in _EQUATED.findall(rest)):
+        return True
+    return _names_a_hole(found, labels)
+
+
+def _names_a_hole(found: list[str], labels: Labels) -> bool:
+    stated = _stated_holes(labels)
+    if any(word in _HOLES or word in _BEGINNINGS or word in stated for word in found):
+        return True
+    phrases = (f"{first} {second}" for first, second in pairwise(found))
+    return any(Grade.EMPTY in sense(phrase, labels) for phrase in phrases)
+
+
+@lru_cache(maxsize=4)
+def _stated_holes(labels: Labels) -> Words:
+    return Words(" ".join(label for label, grade in labels.stated.items() if grade in HOLE and " " not in label))
+
+
+def is_plain(statement: Statement, *, has_legend: bool) -> bool:
+    """Whether every word is known to say nothing of the grades. Single letters are the remains of ids."""
+    left = (_PLAIN.taken_from(word) for word in WORD.findall(_NAME.sub(" ", statement.rest)))
+    return not statement.remark.by_order and all(
+        len(word) < 3 * word.isascii() or not word or (has_legend and word in _ABOUT_CODES) for word in left
+    )

@@ -1,0 +1,70 @@
+<annotation>
+    <folder>trays</folder>
+    <filename>tray.jpg</filename>
+    <path>tray.jpg</path>
+    <source>
+        <database>Unknown</database>
+    </source>
+    <size>
+        <width>1000</width>
+        <height>1600</height>
+        <depth>3</depth>
+    </size>
+    <segmented>0</segmented>
+    <object>
+        <name>healthy</name>
+        <pose>Unspecified</pose>
+        <truncated>0</truncated>
+        <difficult>0</difficult>
+        <bndbox>
+            <xmin>260</xmin>
+            <ymin>190</ymin>
+            <xmax>440</xmax>
+            <ymax>410</ymax>
+        </bndbox>
+    </object>    <object>
+        <name>healthy</name>
+        <pose>Unspecified</pose>
+        <truncated>0</truncated>
+        <difficult>0</difficult>
+        <bndbox>
+            <xmin>240</xmin>
+            <ymin>590</ymin>
+            <xmax>420</xmax>
+            <ymax>810</ymax>
+        </bndbox>
+    </object>    <object>
+        <name>healthy</name>
+        <pose>Unspecified</pose>
+        <truncated>0</truncated>
+        <difficult>0</difficult>
+        <bndbox>
+            <xmin>580</xmin>
+            <ymin>610</ymin>
+            <xmax>760</xmax>
+            <ymax>830</ymax>
+        </bndbox>
+    </object>    <object>
+        <name>healthy</name>
+        <pose>Unspecified</pose>
+        <truncated>0</truncated>
+        <difficult>0</difficult>
+        <bndbox>
+            <xmin>600</xmin>
+            <ymin>1090</ymin>
+            <xmax>780</xmax>
+            <ymax>1310</ymax>
+        </bndbox>
+    </object>    <object>
+        <name>inferior</name>
+        <pose>Unspecified</pose>
+        <truncated>0</truncated>
+        <difficult>0</difficult>
+        <bndbox>
+            <xmin>620</xmin>
+            <ymin>270</ymin>
+            <xmax>700</xmax>
+            <ymax>370</ymax>
+        </bndbox>
+    </object>
+</annotation>
