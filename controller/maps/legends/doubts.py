@@ -1,6 +1,7 @@
 """Whether the part of a remark that was not understood could speak of 0 and 1."""
 
 import re
+import unicodedata
 from functools import lru_cache
 from itertools import pairwise
 
@@ -18,9 +19,9 @@ _ABOUT_CODES = Words(vocabulary.ABOUT_CODES)
 _PLAIN = Words(vocabulary.PLAIN + vocabulary.NAMED + vocabulary.UNITS + vocabulary.MONTHS + vocabulary.LINKS)
 _DENIED = re.compile(r"\W*(is )?(invert|revers|swap|flip)\w{0,4}\W+(false|no|0)\W*")
 _LOOKS_LIKE_A_DIGIT = re.compile(r"\b[oil] ?=(?! ?$)|= ?[oil]\b")
-_EQUATED = re.compile(r"(\w{1,30}) ?(?:=| is | are )|= ?(\w{1,30})")
+_EQUATED = re.compile(r"\b(\w{1,30}+)(?= ?=| is | are [^\d ])|= ?(\w{1,30})")
 _QUALIFIED = re.compile(r"[<>!~¬?≤≥]")
-_NAME = re.compile(r"\b(?:operator|by|variety|crop|customer|grower|id)\W{1,3}\w{1,30}")
+_NAME = re.compile(r"\b(?:operator|by|variety|crop|customer|grower)\W{1,3}\w{1,30}")
 
 
 def is_doubtful(statement: Statement, labels: Labels, *, has_legend: bool) -> bool:
@@ -52,8 +53,12 @@ def _stated_holes(labels: Labels) -> Words:
 
 
 def is_plain(statement: Statement, *, has_legend: bool) -> bool:
-    """Whether every word is known to say nothing of the grades. Single letters are the remains of ids."""
-    left = (_PLAIN.taken_from(word) for word in WORD.findall(_NAME.sub(" ", statement.rest)))
-    return not statement.remark.by_order and all(
-        len(word) < 3 * word.isascii() or not word or (has_legend and word in _ABOUT_CODES) for word in left
-    )
+    """Whether every word is known to say nothing of the grades."""
+    rest = _NAME.sub(" ", statement.rest)
+
+    def is_known(word: str) -> bool:
+        is_part_of_an_id = word.isascii() and len(word) < 3 and word not in _GOOD
+        return is_part_of_an_id or not _PLAIN.taken_from(word) or (has_legend and word in _ABOUT_CODES)
+
+    has_symbols = any(unicodedata.category(char) == "So" for char in rest)
+    return not statement.remark.by_order and not has_symbols and all(map(is_known, WORD.findall(rest)))

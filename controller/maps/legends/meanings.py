@@ -83,7 +83,8 @@ def _legends_and_tallies(
     telling = [each for each in statements if any(_tells(pair, used, each) for pair in each.pairs)]
     pairs = [pair for each in telling for pair in each.pairs]
     numbers = {pair.number for pair in pairs}
-    if numbers - BINARY.keys() and _adds_up(pairs, _counted(used, labels, {}), roughly=labels.keeps_custom):
+    may_count = numbers - BINARY.keys() or not (labels.keeps_custom or any("=" in each.remark.text for each in telling))
+    if may_count and _adds_up(pairs, _counted(used, labels, {}), roughly=labels.keeps_custom):
         return [], []
     codes = {*BINARY, *used, "-1", *(pair.number for pair in pairs if Grade.UNKNOWN in pair.sense)}
     codes.update(map(str, range(next(count for count in range(2, 11) if str(count) not in numbers or count == 10))))
@@ -113,7 +114,9 @@ def _adds_up(pairs: Iterable[Pair], grades: Counter[Grade], *, roughly: bool) ->
             return False
         slack += cells / 100 * number.endswith("%")
         count = float(number[:-1]) * cells / 100 if number.endswith("%") else float(number)
-        if said != PLANT and counts.setdefault(said, count) != count:
+        # A tray's size is often given in holes, and a number beyond it counts something else.
+        counts_cells = said != PLANT and count <= cells and (said, count) != (HOLE, cells)
+        if counts_cells and counts.setdefault(said, count) != count:
             return False
     if roughly and not grades[Grade.WEAK] and (Grade.WEAK,) in counts:
         weak = counts.pop((Grade.WEAK,))

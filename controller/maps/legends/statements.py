@@ -21,7 +21,8 @@ _SPELT = {
     for word in words(listed)
 }
 _BETWEEN = " \t=:-–—→⇒\"'`*_"  # a number and its meaning
-_BREAK = re.compile(r"([,;.|/\n()\[\]{}:=])")
+_BREAK = re.compile(r"((?<!\w)/|/(?![^\W\d])|[,;.|\n()\[\]{}:=])")
+_AFTER_A_ZERO = re.compile(r"(?<=0)(?<!\d0)[ :-]{0,3}([^\W\d]{1,30})")
 _ARROW = re.compile(r"<?[-=]{1,3}>|==")
 
 
@@ -67,7 +68,7 @@ def _paired(remark: Remark, texts: list[str], numbers: list[str], labels: Labels
         else:
             *others, phrase = _BREAK.split(rest[position].rstrip(_BETWEEN + ",;|([)"))
         phrase = phrase.strip(_BETWEEN)
-        if all(char.isalpha() or char in _BETWEEN for char in phrase) and (said := sense(phrase, labels)):
+        if all(char.isalpha() or char in _BETWEEN + "/" for char in phrase) and (said := sense(phrase, labels)):
             pairs.append(Pair(number, said))
             rest[position] = "".join(others)
         else:
@@ -81,9 +82,14 @@ def _without_names(text: str, labels: Labels, cells: int) -> str:
     def without_digits(match: re.Match[str]) -> str:
         if match["prefix"] and sense(match["prefix"], labels):  # ok0 is no id
             return match[0]
+        after = _AFTER_A_ZERO.match(match.string, match.end())
+        if after and sense(after[1], labels):  # nor is the 0 of "row 0 healthy"
+            return match[0]
         return " ".join(word for word in WORD.findall(match[0]) if word not in _SPELT) + " "
 
-    text = re.sub(rf"(?<!\d){cells}[ -]?holes?\b|\btrue lea[fv]|\b[01]/[01] (?=grid|map|matrix)", " ", text)
+    text = re.sub(
+        rf"(?<!\d){cells}[ -]?holes?\b|\btrue lea[fv]|coding\W+utf|\b[01]/[01] (?=grid|map|matrix)", " ", text
+    )
     return _names().sub(without_digits, text)
 
 
@@ -101,9 +107,11 @@ def _number() -> re.Pattern[str]:
 @cache
 def _names() -> re.Pattern[str]:
     start, month = r"(?<![a-z\d])", f"(?:{_any_of(vocabulary.MONTHS)})(?![a-z])"
+    unit = f"(?:{_any_of(vocabulary.UNITS)})(?!{_LETTER})"
     kinds = (
         rf"(?:{_any_of(vocabulary.NAMED)})[ _]?(?:id|no|nr|number|name|code|index)?[ _.:#=,;\"'°º-]{{0,4}}+"
-        r"(?:[a-z_-]{0,20}+\d(?:[a-z\d_/-]|\.\d){0,60}+|one\b)",
+        r"(?:[a-z_-]{0,20}+\d(?:[a-z\d_/-]|\.\d){0,60}+(?: of \d+)?|one\b)",
+        r"\d{4}-\d\d-\d\dt\d\d:\d\d[\d:.+z-]{0,20}+|(?:[/\\][a-z][\w.-]{0,40}+){2}[\w./\\-]{0,200}+",
         rf"{start}[\w-]{{1,60}}+\.(?:jpe?g|png|bmp|tiff?|csv|json|txt|xlsx|pt|onnx)\b",
         # Dates, times, versions and fractions, but not 0/1, 0/1/2 or 1.0.
         rf"{start}(?![0-3](?:[-/:][0-3]){{2}}(?!\d)|[01][-/:][01](?![-/:.]?\d)|\d+\.0+(?![.\d]))"
@@ -111,7 +119,7 @@ def _names() -> re.Pattern[str]:
         rf"{start}(?=[\d_-]{{0,40}}+[a-z])(?=[a-z\d_-]{{0,40}}\d\d|[a-f\d-]{{6}})[a-z\d_-]{{1,60}}+",
         rf"{start}(?:(?P<prefix>[a-z]{{1,3}})(?:-[a-z])?[-_]?|#)\d[a-z]?(?![a-z\d])",
         rf"{start}\d{{1,2}}(?:st|er|\.)? ?(?:de |-)?{month}|{month}\.? \d{{1,2}}+",
-        rf"{start}\d{{1,9}}+(?:,\d{{1,3}})? ?(?:(?:{_any_of(vocabulary.UNITS)})(?!{_LETTER})|(?:of|von|de|x) ?\d+)",
+        rf"{start}\d{{1,9}}+(?:,\d{{1,3}})? ?(?:{unit}|(?:of|von|de|x) ?[1-9]\d*)",
         rf"{start}(?:0,\d\d|0\d)\d{{0,20}}+",
     )
     return re.compile(rf"(?:{'|'.join(kinds)})(?!(?<![\d.][\d])(?<=[01]) ?[=→⇒])")

@@ -46,7 +46,7 @@ ist sind bedeutet heißt steht für und oder zelle betekent voor en of est signi
 para y o celda è per e cella oznacza это означает и или
 表示 代表 为 為 是 和 或 即 数量 数 は 은 는
 """
-ZERO = "zero zeros zeroes nil nought naught nul null nullen nulle cero ceros zéros nolla sıfır ноль нуль нули 零 〇"
+ZERO = "zero zeros zeroes nil nought nul null nullen nulle cero ceros zéros nolla sıfır ноль нуль нули 零 〇"
 ONE = "one ones eins einsen единица единицы один"
 TRUE = "true wahr vrai verdadero истина"
 FALSE = "false falsch faux falso ложь"
@@ -73,6 +73,7 @@ batch lot order job run shift day week wk page sheet part camera cam station rob
 unit site farm nursery room chamber level layer tier row rows column columns col var unnamed id no nr number index seq
 sequence serial barcode version ver rev revision v schema model frame image img photo picture scan sample trial test
 experiment rep replicate treatment operator user variety crop age date time timestamp step stage round attempt
+supply target map software errors warnings tomato tomatoes pepper lettuce cucumber cabbage broccoli
 platte palette kiste anzuchtplatte tisch haus gewächshaus linie charge partie satz woche kw tag seite blatt tabelle
 kamera reihe zeile spalte nummer datum kas tafel partij rij blad plaque plateau serre ligne semaine jour feuille
 feuil caméra numéro bandeja charola mesa invernadero estufa lote línea linha semana día hoja planilha cámara fila
@@ -91,10 +92,10 @@ julio agosto septiembre octubre noviembre diciembre
 """
 # With the words above, all that a title may hold when most cells would be holes.
 PLAIN = """
-grade grades graded grading map grid matrix array tensor np dtype int uint float bool shape device cpu data result
+grade grades graded grading grid matrix array tensor np dtype int uint float bool shape device cpu data result
 results report export exported generated created checked inspected inspection by on at in from to plug seedling
-seedlings supply target source role type name title note notes remark remarks comment comments meta metadata info key
+seedlings source role type name title note notes remark remarks comment comments meta metadata info key
 value values status state quality ans utc jpg jpeg png csv json confidence score sum vision size
-monday tuesday wednesday thursday friday saturday sunday tomato tomatoes pepper lettuce cucumber cabbage broccoli
+monday tuesday wednesday thursday friday saturday sunday
 分级 等级 结果 日期 时间 番茄 辣椒 黄瓜 备注 合计
 """

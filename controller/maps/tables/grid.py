@@ -7,7 +7,7 @@ from itertools import product
 from controller.errors import BadInput
 from controller.maps.context import NAME_THE_TYPE, Context
 from controller.maps.flaws import Flaw, Objection, counted, some
-from controller.maps.labels import is_code
+from controller.maps.labels import is_code, is_number
 from controller.maps.legends.orientation import check_orientation
 from controller.maps.legends.statements import Remark
 from controller.maps.tables.axes import Axis, axis, look_like_labels, mark
@@ -141,7 +141,7 @@ class _Layout:
             corner = " ".join(self.header.filled[: -len(self.columns)])
             last = mark(self.header.filled[-1])
             remarks += [Remark(self.table.place(self.header), text) for text in (corner, last and last.word) if text]
-        return [remark for remark in remarks if remark.text]
+        return [remark for remark in remarks if remark.text and not is_number(remark.text)]
 
     def _check_lengths(self) -> None:
         usual = Counter(len(line.filled) for line in self.body).most_common(1)[0][0]

@@ -21,7 +21,7 @@ _COLUMNS = re.compile(r"(n|num)?col(umn)?s|col(umn)?(count|labels|names|order|id
 _NOT_ABOUT_CODES = re.compile(
     r"ok|success|valid|done|complete|final|calibrated|simulated|debug|dryrun|cached|error|errors|errno|status|code"
     r"|retry|retries|priority|count|total|frame|shape|size|width|height|depth|channels|x|y|z|scale|zoom|gain|exposure"
-    r"|threshold|iou|temperature|humidity|duration|elapsed|latency|speed|fps|rotation|angle|offset|traytype"
+    r"|threshold|iou|temperature|humidity|duration|elapsed|latency|speed|fps|rotation|angle|offset|traytype|title"
     r"|\w*(confidence|conf|score|probabilit(y|ie))s?|\w*(ms|mm|px|seconds|time|version|size|width|height)"
 )
 _UNORDERED = re.compile(r"tags|keywords|notes|comments|remarks|warnings|operators|files|images|cameras|varieties")

@@ -69,6 +69,7 @@ CLEAR = [
     "Legend: {hole} means no plant and {good} means a plant",
     "Tray 412, 2026-03-01 ({good} OK / {hole} NG)",
     "ok{good} ng{hole}",
+    "{good}: healthy; {hole}: missing/weak",
     "healthy ({good}), empty ({hole})",
     "{good}.0 is a healthy seedling, {hole}.0 is an empty cell",
     "{good}表示健康，{hole}表示缺苗",
@@ -106,6 +107,8 @@ UNCLEAR = [
     "缺苗分布图",
     "classes: terve, kuollut",
     "Tray 1 = kuollut",
+    "row 0 live",
+    "F=ok T=no",
     "good: 12, empty: 38",
 ]
 ORDINARY = [
@@ -115,6 +118,7 @@ ORDINARY = [
     "tray_id: tomato-1",
     "T1 GH-1 S-0098-1 001",
     "2026-01-01 08:00:01",
+    "2026-01-01T01:00:00+01:00, page 1 of 1",
     "1.1.2026, 1/3/26",
     "1 March 2026",
     "Sown on Jan 1, day 1",
