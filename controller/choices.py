@@ -34,6 +34,7 @@ class State(StrEnum):
     RESETTING = "resetting"
     IDLE = "idle"
     EXECUTE = "execute"
+    SUSPENDED = "suspended"  # in a line: waiting for it, and going on by itself
     HOLDING = "holding"
     HELD = "held"
     STOPPING = "stopping"

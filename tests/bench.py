@@ -45,6 +45,7 @@ class Bench(ExitStack):
         self.close_service()
         service = Service(self.rig, self.state, self.board.port, clock=self.board.clock_s, **self._options)
         self.service = self._running.enter_context(service)
+        service.wait_for_planner()
         service.wait_for_board()
 
     @property

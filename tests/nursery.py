@@ -22,6 +22,7 @@ def csv_of(grades):
 @dataclass
 class RealTray:
     graded: GradeMap
+    plugs: set[Cell]  # holes that must be pulled before they are planted
     seedlings: set[Cell] = field(init=False)
     missed: set[Cell] = field(default_factory=set)  # where the gripper closed and got nothing
 
@@ -36,34 +37,55 @@ class Nursery:
         self.rig = rig
         self.trays = {}
         self.bed = {}
-        self.in_hand = False
+        self.hands = {}  # by gripper: "seedling" or "waste"
         self.offences = []
         self.events = []
         self.stretches = 0
         self.dropped = 0
-        self.misses = lambda: False  # asked at each pick
+        self.discarded = 0
+        self.misses = lambda: False  # asked at each pick and each pull
+        self.sticks = lambda: False  # asked at each release
+        self.broken = set()  # grippers that get hold of nothing
         self.after_gripper = lambda event: None  # runs in the board's thread, before the board answers
         self.after_move = lambda stretch: None
         self.lock = threading.RLock()
+        self._head = None
+
+    @property
+    def in_hand(self):
+        return bool(self.hands)
 
     def put(self, tray_id, role, graded):
-        self.bed[role] = self.trays.setdefault(tray_id, RealTray(graded))
+        pulled = map(Grade, self.rig.waste.pull if self.rig.waste else ())
+        self.bed[role] = self.trays.setdefault(tray_id, RealTray(graded, set(graded.cells(*pulled))))
 
-    def has_plug(self):
-        return self.in_hand
+    def has_plug(self, gripper=1):
+        return gripper in self.hands
+
+    def drop(self, gripper=1):
+        """A plug slips out of a closed gripper. The worst is assumed: over a hole, it falls in."""
+        dx_mm, dy_mm = self._offset_mm(gripper)
+        role, cell = self._cell_under(self._head[0] + dx_mm, self._head[1] + dy_mm)
+        self.dropped += 1
+        if self.hands.pop(gripper) == "seedling" and role is Role.TARGET:
+            self.bed[role].seedlings.add(cell)
 
     def on_gripper(self, event):
         with self.lock:
             self.events.append(event)
-            role, cell = self._cell_at(event)
+            number = getattr(event, "number", 1)
+            role, cell = self._cell_under(event.x_mm, event.y_mm)
+            if role and event.z_mm > self._working_mm(role) + SLACK_MM:
+                role = None
             if event.gripper == "close":
-                self._close(role, cell)
-            elif self.in_hand:
-                self._let_go(role, cell)
+                self._close(number, role, cell)
+            elif number in self.hands and not self.sticks():
+                self._let_go(number, role, cell, event)
         self.after_gripper(event)
 
     def on_move(self, stretch):
         self.stretches += 1
+        self._head = stretch.end
         heights = self.rig.heights
         clearance = heights.clear_loaded_mm if self.in_hand else heights.clear_empty_mm
         sideways = math.dist(stretch.start[:2], stretch.end[:2]) > SLACK_MM
@@ -80,35 +102,54 @@ class Nursery:
             if grade != Grade.UNKNOWN and (grade == Grade.GOOD) != (Cell.parse(name) in real)
         ]
 
-    def _close(self, role, cell):
+    def _close(self, number, role, cell):
         if role is None:
             return
         tray = self.bed[role]
-        if cell not in tray.seedlings:
+        is_waste = role is Role.TARGET and cell in tray.plugs
+        if cell not in tray.seedlings and not is_waste:
             if role is Role.SUPPLY:
                 self.offences.append(f"picked from {cell}, which holds no good seedling")
-        elif self.misses():
+        elif number in self.broken or self.misses():
             tray.missed.add(cell)
         else:
-            tray.seedlings.remove(cell)
-            self.in_hand = True
+            (tray.plugs if is_waste else tray.seedlings).remove(cell)
+            self.hands[number] = "waste" if is_waste else "seedling"
+            if self._is_kept_for_waste(number) and not is_waste:
+                self.offences.append(f"gripper {number}, which is kept for waste, took the seedling at {cell}")
 
-    def _let_go(self, role, cell):
-        self.in_hand = False
-        if role is None:
+    def _let_go(self, number, role, cell, event):
+        load = self.hands.pop(number)
+        if self._is_over_chute(event):
+            self.discarded += 1
+        elif load == "waste":
+            self.offences.append(f"let go of waste outside the chute: {event}")
+        elif role is None:
             self.dropped += 1
-            return
-        tray = self.bed[role]
-        if cell in tray.seedlings or tray.graded[cell] is Grade.UNKNOWN:
-            self.offences.append(f"planted {cell}, which is not a hole")
-        tray.seedlings.add(cell)
+        else:
+            tray = self.bed[role]
+            is_hole = cell not in tray.seedlings and (role is Role.SUPPLY or cell not in tray.plugs)
+            if not is_hole or tray.graded[cell] is Grade.UNKNOWN:
+                self.offences.append(f"planted {cell}, which is not a hole")
+            tray.seedlings.add(cell)
 
-    def _cell_at(self, event):
-        """The cell that the gripper is down in, if any."""
-        for role, tray in self.bed.items():
-            working_mm = self.rig.heights.pick_mm if role is Role.SUPPLY else self.rig.heights.place_mm
-            if event.z_mm > working_mm + SLACK_MM:
-                continue
+    def _is_over_chute(self, event):
+        chute, tip = self.rig.waste, (event.x_mm, event.y_mm)
+        return chute and all(abs(at - chute.centre_mm[axis]) <= chute.size_mm[axis] / 2 for axis, at in enumerate(tip))
+
+    def _is_kept_for_waste(self, number):
+        return self.rig.head and self.rig.head.grippers[number - 1].waste_only
+
+    def _offset_mm(self, number):
+        return self.rig.head.grippers[number - 1].offset_mm if self.rig.head else (0, 0)
+
+    def _working_mm(self, role):
+        return self.rig.heights.pick_mm if role is Role.SUPPLY else self.rig.heights.place_mm
+
+    def _cell_under(self, x_mm, y_mm):
+        """The cell whose centre a tip is above, if any."""
+        slack_mm = SLACK_MM + (self.rig.head.tolerance_mm if self.rig.head else 0)
+        for role, tray in list(self.bed.items()):
             corners = getattr(self.rig.trays[tray.graded.tray_type], role)
             for cell, _ in tray.graded.items():
                 across, down = cell.column / (tray.graded.columns - 1), cell.row / (tray.graded.rows - 1)
@@ -118,6 +159,6 @@ class Nursery:
                         corners.a1_mm, corners.row_end_mm, corners.column_end_mm, strict=True
                     )
                 ]
-                if math.dist(centre, (event.x_mm, event.y_mm)) < SLACK_MM:
+                if math.dist(centre, (x_mm, y_mm)) < slack_mm:
                     return role, cell
         return None, None

@@ -27,11 +27,14 @@ BRAKING_S = 5.0
 def run_tray(pair: Pair, *, port: str | None, speed: float, as_json: bool) -> None:
     configure_logs(logging.CRITICAL)  # all that matters is said once, in words
     for role, tray in ((Role.TARGET, pair.target), (Role.SUPPLY, pair.supply)):
-        if why := misfit(tray, pair.rig, dry_run=port is None):
+        if why := misfit(tray, role, pair.rig, dry_run=port is None):
             raise BadInput(f"The {role} tray cannot run: {why}.")
-    with open_service(pair.rig, port=port, speed=speed, state=None) as service:
+    rig = pair.rig.model_copy(update={"line": None})  # whoever runs one tray by hand has put it there
+    with open_service(rig, port=port, speed=speed, state=None) as service:
         service.ledger.submit(Role.TARGET, Role.TARGET, pair.target)
         service.ledger.submit(Role.SUPPLY, Role.SUPPLY, pair.supply)
+        with startup.loading_the_planner():
+            service.wait_for_planner()
         service.wait_for_board()
         if service.machine.no_board:
             raise BadInput(service.machine.no_board)

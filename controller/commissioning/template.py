@@ -19,7 +19,7 @@ from controller.trays import Role
 from drivers.motion import Point
 
 TEMPLATES = Path(__file__).with_name("rig_template")
-SUBJECTS = ("machine", "vision", "planning", "service", "transports")  # in the order of the file
+SUBJECTS = ("machine", "vision", "planning", "service", "transports", "line")  # in the order of the file
 SHORTEST_TRAVEL_MM = (100, 100, 20)
 LONGEST_TRAVEL_MM = 20_000
 

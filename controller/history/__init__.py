@@ -2,7 +2,15 @@
 
 from controller.history.export import Table, csv_of
 from controller.history.period import Period
-from controller.history.records import FaultRecord, TrayDetails, TrayRecord, details_of, faults_in, trays_in
+from controller.history.records import (
+    FaultRecord,
+    TrayDetails,
+    TrayRecord,
+    details_of,
+    doubtful_trays,
+    faults_in,
+    trays_in,
+)
 from controller.history.totals import Report, report_on
 
 __all__ = [
@@ -14,6 +22,7 @@ __all__ = [
     "TrayRecord",
     "csv_of",
     "details_of",
+    "doubtful_trays",
     "faults_in",
     "report_on",
     "trays_in",

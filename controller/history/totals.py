@@ -19,6 +19,8 @@ class Activity(StrEnum):
     RUNNING = "running"
     TRAY_CHANGE = "tray_change"
     SUPPLY_CHANGE = "supply_change"
+    STARVED = "starved"
+    BLOCKED = "blocked"
     HELD = "held"
     FAULT = "fault"
     SETUP = "setup"
@@ -28,6 +30,7 @@ class Activity(StrEnum):
 ACTIVITY_IN = {
     State.EXECUTE: Activity.RUNNING,
     State.STOPPING: Activity.RUNNING,
+    State.SUSPENDED: Activity.STARVED,
     State.IDLE: Activity.TRAY_CHANGE,
     State.HOLDING: Activity.HELD,
     State.HELD: Activity.HELD,
@@ -36,6 +39,7 @@ ACTIVITY_IN = {
     State.RESETTING: Activity.STOPPED,
     State.STOPPED: Activity.STOPPED,
 }
+_ACTIVITY_FOR = {Cause.SUPPLY_CHANGE.code: Activity.SUPPLY_CHANGE, Cause.BLOCKED.code: Activity.BLOCKED}
 
 
 class Totals(BaseModel):
@@ -44,6 +48,7 @@ class Totals(BaseModel):
     trays: int = Field(description="Target trays that were done.")
     planted: int
     lost: int = Field(description="Transfers that were missed, dropped, or cut short by a fault.")
+    pulled: int = Field(description="Plugs that went down the chute.")
     faults: int
     time_s: dict[Activity, float] = Field(description="Time when the service was not running counts nowhere.")
 
@@ -62,6 +67,7 @@ def report_on(archive: Archive, period: Period, parts: int) -> Report:
         trays=sum(part.trays for part in each),
         planted=sum(part.planted for part in each),
         lost=sum(part.lost for part in each),
+        pulled=sum(part.pulled for part in each),
         faults=sum(part.faults for part in each),
         time_s={activity: round(sum(part.time_s[activity] for part in each), 3) for activity in Activity},
         parts=each,
@@ -72,14 +78,15 @@ def _totals(archive: Archive, period: Period) -> Totals:
     [counts] = archive.read(_COUNTS, period.bounds)
     spent = dict.fromkeys(Activity, 0.0)
     for state, cause, seconds in archive.read(_SPELLS, period.bounds):
-        spent[Activity.SUPPLY_CHANGE if cause == Cause.SUPPLY_CHANGE.code else ACTIVITY_IN[state]] += seconds
+        spent[_ACTIVITY_FOR.get(cause) or ACTIVITY_IN[state]] += seconds
     time_s = {activity: round(seconds, 3) for activity, seconds in spent.items()}
     return Totals(since=period.since, until=period.until, time_s=time_s, **dict(counts))
 
 
 _COUNTS = """
     SELECT count(*) FILTER (WHERE stage = 'placed') AS planted,
-           count(*) FILTER (WHERE stage IN ('missed', 'dropped', 'written_off', 'in_doubt')) AS lost,
+           count(*) FILTER (WHERE stage IN ('missed', 'dropped', 'stuck', 'written_off', 'in_doubt')) AS lost,
+           count(*) FILTER (WHERE stage = 'discarded') AS pulled,
            (SELECT count(*) FROM faults WHERE at >= :since AND at < :until) AS faults,
            (SELECT count(*) FROM trays WHERE finished_at >= :since AND finished_at < :until
                                          AND role = 'target' AND state = 'done') AS trays

@@ -52,9 +52,14 @@ def history_routes(service: Service) -> APIRouter:
         return history.trays_in(past, period, limit, offset)
 
     @router.get("/trays/{id}", responses=documented(e404="There is no such tray."))
-    def tray_details(id: str) -> TrayDetails:
+    def tray_details(id: str, visit: Annotated[int | None, Query(ge=1, le=FARTHEST_PAGE)] = None) -> TrayDetails:
         """A tray before and after, with where each seedling came from or went, and the operator's corrections."""
-        return history.details_of(past, id)
+        return history.details_of(past, id, visit)
+
+    @router.get("/doubts")
+    def doubts(limit: Limit = 50) -> list[TrayRecord]:
+        """Finished trays that still have a cell in doubt, newest first."""
+        return history.doubtful_trays(past, limit)
 
     @router.get("/faults")
     def faults(period: Asked, limit: Limit = 50, offset: Offset = 0) -> list[FaultRecord]:

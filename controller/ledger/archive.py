@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 
 from controller.ledger import schema
 from controller.ledger.database import Database, Statement
+from controller.ledger.visits import Message
 from controller.trays import Tray
 
 PRUNING_BATCH = 50  # trays a transaction, so that a running tray never waits long for the ledger
@@ -15,10 +16,25 @@ class Archive:
         self._write = write
 
     def tray(self, tray_id: str) -> Tray | None:
-        return next(map(schema.tray_from, self.read("SELECT * FROM trays WHERE id = ?", [tray_id])), None)
+        """Its latest visit."""
+        rows = self.read("SELECT * FROM trays WHERE id = ? ORDER BY visit DESC LIMIT 1", [tray_id])
+        return next(map(schema.tray_from, rows), None)
 
-    def add_fault(self, at: float, kind: str, cause: str) -> None:
-        self._write([("INSERT INTO faults VALUES (?, ?, ?)", (at, kind, cause))])
+    def messages(self, tray_id: str) -> list[Message]:
+        """Every map that was accepted under this id."""
+        columns = "SELECT label, role, tray_type, as_graded"
+        rows = self.read(
+            f"{columns} FROM trays WHERE id = :id UNION ALL {columns} FROM replaced_maps WHERE id = :id",
+            {"id": tray_id},
+        )
+        return [Message(*row) for row in rows]
+
+    def add_fault(self, at: float, kind: str, cause: str, tray_id: str | None = None) -> None:
+        self._write([("INSERT INTO faults VALUES (?, ?, ?, ?, NULL)", (at, kind, cause, tray_id))])
+
+    def end_fault(self, at: float, lost_s: float) -> None:
+        """Say how long the fault of that moment kept the rig from its work."""
+        self._write([("UPDATE faults SET lost_s = ? WHERE at = ?", (lost_s, at))])
 
     def add_spell(self, at: float, seconds: float, state: str, cause: str) -> None:
         """A stretch of time in one state, from `at` on."""
@@ -41,12 +57,14 @@ class Archive:
         for table in ("faults", "spells"):
             self._write([(f"DELETE FROM {table} WHERE at < ?", [before])])
         while self.read(_PRUNABLE, [before]):
-            self._write([(f"DELETE FROM trays WHERE id IN ({_PRUNABLE})", [before])])
+            self._write([(f"DELETE FROM trays WHERE rowid IN ({_PRUNABLE})", [before])])
 
 
-# The latest report stays, because the next one takes its number from it.
+# The latest report stays, because the next one takes its number from it. An id's visits go oldest first.
 _PRUNABLE = f"""
-    SELECT id FROM trays WHERE finished_at < ? AND report < (SELECT max(report) FROM trays)
-    AND id NOT IN (SELECT tray FROM bed) AND NOT EXISTS (SELECT 1 FROM transfers WHERE supply = trays.id)
+    SELECT rowid FROM trays WHERE finished_at < ? AND report < (SELECT max(report) FROM trays)
+    AND (id, visit) NOT IN (SELECT id, visit FROM bed)
+    AND NOT EXISTS (SELECT 1 FROM transfers WHERE supply = trays.id AND supply_visit = trays.visit)
+    AND NOT EXISTS (SELECT 1 FROM trays AS older WHERE older.id = trays.id AND older.visit < trays.visit)
     LIMIT {PRUNING_BATCH}
 """

@@ -5,7 +5,7 @@ from contextlib import closing
 from pathlib import Path
 
 from controller.errors import StorageFailure
-from controller.ledger.schema import APPLICATION_ID
+from controller.ledger.database import APPLICATION_ID
 
 
 def copy_ledger(ledger: Path, copy: Path) -> None:

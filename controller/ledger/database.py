@@ -9,7 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from controller.errors import StorageFailure
-from controller.ledger import schema
+from controller.ledger.migrations import MIGRATIONS
+
+APPLICATION_ID = int.from_bytes(b"RPLT")
 
 Statement = tuple[str, Sequence[Any] | Mapping[str, Any]]
 
@@ -68,7 +70,7 @@ class Database:
         draft = self._beside(".new")
         draft.unlink(missing_ok=True)
         with closing(_connect(draft, "mode=rwc")) as connection:
-            connection.execute(f"PRAGMA application_id = {schema.APPLICATION_ID}")
+            connection.execute(f"PRAGMA application_id = {APPLICATION_ID}")
             _migrate(connection, 0)
             connection.execute("PRAGMA journal_mode = WAL")
         draft.rename(self.path)
@@ -87,12 +89,12 @@ class Database:
             if error.sqlite_errorcode & 0xFF in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB):
                 raise self.damaged(str(error)) from None
             raise
-        if owner != schema.APPLICATION_ID or version < 1:
+        if owner != APPLICATION_ID or version < 1:
             raise self.damaged("it is not a replanter ledger")
-        if version > len(schema.MIGRATIONS):
+        if version > len(MIGRATIONS):
             raise StorageFailure(
                 f"{self.path} was written by a newer replanter (ledger version {version}; this one reads up to "
-                f"{len(schema.MIGRATIONS)}) and has been left as it is. Upgrade replanter."
+                f"{len(MIGRATIONS)}) and has been left as it is. Upgrade replanter."
             )
         if verdict != "ok":
             raise self.damaged(verdict.splitlines()[-1])
@@ -117,5 +119,5 @@ def _connect(path: Path, options: str) -> sqlite3.Connection:
 
 
 def _migrate(connection: sqlite3.Connection, version: int) -> None:
-    for reached, script in enumerate(schema.MIGRATIONS[version:], start=version + 1):
+    for reached, script in enumerate(MIGRATIONS[version:], start=version + 1):
         connection.executescript(f"BEGIN IMMEDIATE; {script}; PRAGMA user_version = {reached}; COMMIT;")

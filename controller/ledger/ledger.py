@@ -1,202 +1,142 @@
 """Every change to the stock, written to disk and then shown."""
 
-import threading
 import time
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from pathlib import Path
+from typing import Any
 
-from controller.errors import BadInput, NotFound, NotNow, QueueFull, quoted
+from controller.errors import NotFound, NotNow, quoted
 from controller.ledger import schema
-from controller.ledger.archive import Archive
-from controller.ledger.database import Database, Statement
-from controller.ledger.stock import CUT_SHORT, Stage, Stock, Transfer, corrected
-from controller.trays import HOLE, Cell, Grade, GradeMap, Role, Tray, TrayState
+from controller.ledger.queue import Queue
+from controller.ledger.stations import Outcome, Release, Station
+from controller.ledger.stock import corrected
+from controller.ledger.transfers import CUT_SHORT, Stage, Transfer
+from controller.trays import HOLE, Cell, Grade, Role, Tray, TrayState
 
-LONGEST_QUEUE = 2000
 
-
-class Ledger:
+class Ledger(Queue):
     """Safe to call from any thread. A method that raises has changed nothing, unless it says otherwise."""
 
-    def __init__(self, path: Path) -> None:
-        self._database = Database(path)
-        self._lock = threading.RLock()
-        self._unwritten: list[Statement] = []  # what has happened on the bed, but the disk has not yet taken
-        self.archive = Archive(self._database, self._write)
-        try:
-            self.stock = self._load()  # replaced whole, so reading it needs no lock
-        except (KeyError, ValueError, BadInput) as error:
-            self.close()
-            raise self._database.damaged(f"it holds a value that makes no sense: {error}") from None
+    def record(self, name: str) -> Any:
+        """What `remember` was last given under this name, or None."""
+        return self._store.records.get(name)
 
-    def close(self) -> None:
-        with self._lock:
-            self._database.close()
-
-    def tray(self, tray_id: str) -> Tray:
-        if tray := self.stock.find(tray_id) or self.archive.tray(tray_id):
-            return tray
-        raise NotFound(f"There is no tray {quoted(tray_id)}.")
-
-    # The queue
-
-    def submit(self, tray_id: str, role: Role, grades: GradeMap) -> tuple[Tray, bool]:
-        """The tray, and whether it is new. The same map again changes nothing, so senders may repeat themselves."""
-        with self._lock:
-            if known := self.archive.tray(tray_id):
-                if (known.role, known.as_graded) != (role, grades):
-                    other = "other grades" if known.role is role else f"the role {known.role}"
-                    raise NotNow(f"There is already a tray {quoted(tray_id)}, with {other}. Give this one a new id.")
-                return known, False
-            if len(self.stock.queue) >= LONGEST_QUEUE:
-                raise QueueFull(f"The queue is full, with {LONGEST_QUEUE} trays. Send this one again later.")
-            tray = Tray(tray_id, role, TrayState.QUEUED, as_graded=grades, now=grades)
-            self._write([(_ADD_TRAY, _columns(tray))])
-            self.stock = replace(self.stock, queue=(*self.stock.queue, tray))
-            return tray, True
-
-    def reorder(self, tray_id: str, position: int) -> None:
-        """Make a queued tray the nth of its role, counting from 1."""
-        with self._lock:
-            tray = self.tray(tray_id)
-            if tray.state is not TrayState.QUEUED:
-                raise NotNow(f"Tray {quoted(tray_id)} is {tray.state}. Only a queued tray can be moved in the queue.")
-            queue = [other for other in self.stock.queue if other is not tray]
-            peers = [index for index, other in enumerate(queue) if other.role is tray.role]
-            queue.insert(peers[position - 1] if position <= len(peers) else len(queue), tray)
-            self._write([("UPDATE trays SET turn = ? WHERE id = ?", (n, each.id)) for n, each in enumerate(queue)])
-            self.stock = replace(self.stock, queue=tuple(queue))
-
-    def cancel(self, tray_id: str) -> Tray:
-        """Take a tray out of the queue, or give up one on the bed."""
-        with self._lock:
-            tray = self.tray(tray_id)
-            if tray.state is TrayState.DONE:
-                raise NotNow(f"Tray {quoted(tray_id)} is done, so there is nothing to cancel.")
-            return tray if tray.state is TrayState.CANCELLED else self._save(replace(tray, state=TrayState.CANCELLED))
+    def remember(self, name: str, value: object) -> None:
+        """Keep a small fact, which JSON can hold, across restarts."""
+        with self._store.lock:
+            self._store.write([schema.put_record(name, value)])
+            self._store.records[name] = value
 
     # The bed
 
     def put_on_bed(self, tray_id: str) -> None:
-        with self._lock:
-            assert self.stock.transfer is None
-            tray = replace(self.tray(tray_id), state=TrayState.ACTIVE)
-            self._save(tray, ("INSERT OR REPLACE INTO bed VALUES (?, ?)", (tray.role.value, tray.id)))
+        with self._store.lock:
+            self._store.save(replace(self.tray(tray_id), state=TrayState.ACTIVE))
 
     def retire_supply(self, tray_id: str | None = None) -> Tray:
         """Take no more from the supply tray, whatever is left in it."""
-        with self._lock:
+        with self._store.lock:
             if (supply := self.stock.active(Role.SUPPLY)) is None:
                 raise NotNow("No supply tray is in use, so there is none to change.")
             if tray_id is not None and tray_id != supply.id:
                 raise NotNow(f"The supply tray in use is {quoted(supply.id)}, not {quoted(tray_id)}.")
-            return self._save(replace(supply, state=TrayState.DONE))
+            return self._store.save(replace(supply, state=TrayState.DONE))
 
     def finish_if_spent(self, role: Role) -> Tray | None:
         """Mark as done a target with no hole left, or a supply with no seedling."""
-        with self._lock:
+        with self._store.lock:
             tray = self.stock.active(role)
-            if tray is None or tray.now.count(*(HOLE if role is Role.TARGET else (Grade.GOOD,))):
-                return None
-            return self._save(replace(tray, state=TrayState.DONE))
+            return None if tray is None or tray.left else self._store.save(replace(tray, state=TrayState.DONE))
 
     def add_cycle_time(self, seconds: float) -> None:
-        with self._lock:
-            assert self.stock.target is not None
-            self._save(replace(self.stock.target, cycle_s=self.stock.target.cycle_s + seconds))
+        with self._store.lock:
+            if target := self.stock.target:
+                self._store.commit(replace(self.stock, target=replace(target, cycle_s=target.cycle_s + seconds)))
 
     def correct(self, tray_id: str, cell: Cell, grade: Grade) -> Tray:
-        with self._lock:
+        with self._store.lock:
             tray = self.tray(tray_id)
             if not tray.now.has(cell):
                 last = Cell(tray.now.rows - 1, tray.now.columns - 1)
                 raise NotFound(f"Tray {quoted(tray_id)} has no cell {cell}. Its cells run from A1 to {last}.")
             if self.stock.is_moving(tray, cell):
                 raise NotNow(f"The rig is in the middle of a transfer at {cell}. Correct the cell once that has ended.")
-            entry = (tray.id, str(cell), tray.now[cell].value, grade.value, time.time())
+            entry = (*tray.key, str(cell), tray.now[cell].value, grade.value, time.time())
             tray = corrected(tray, cell, grade, on_bed=self.stock.is_on_bed(tray))
-            return self._save(tray, ("INSERT INTO corrections VALUES (?, ?, ?, ?, ?)", entry))
+            return self._store.save(tray, ("INSERT INTO corrections VALUES (?, ?, ?, ?, ?, ?)", entry))
+
+    def empty_bin(self) -> None:
+        with self._store.lock:
+            self._store.commit(replace(self.stock, waste=0))
 
     # Transfers
 
-    def begin(self, pick: Cell, place: Cell) -> bool:
-        """Record the intent to pick, unless the trays no longer allow it. This is what rules out a double planting."""
-        with self._lock:
-            stock = self.stock
-            if stock.transfer or not (stock.supply and stock.target and stock.allows(pick, place)):
-                return False
-            row = (stock.supply.id, str(pick), stock.target.id, str(place), Stage.PICKING.value, time.time())
-            self._write([("INSERT INTO transfers VALUES (NULL, ?, ?, ?, ?, ?, ?)", row)])
-            self.stock = stock.at(Transfer(stock.supply.id, pick, stock.target.id, place, Stage.PICKING))
+    def begin(self, intents: Sequence[Transfer]) -> bool:
+        """Record what the grippers are about to do at one stop, unless the trays no longer allow all of it."""
+        with self._store.lock:
+            stock, statements = self.stock, []
+            for intent in intents:
+                held = stock.hand.get(intent.gripper)
+                free = held is not None and held.stage is Stage.CARRYING if intent.stage is Stage.PLACING else not held
+                if not (free and stock.allows(intent)):
+                    return False
+                statements.append(schema.update_transfer(intent) if held else schema.add_transfer(intent))
+                stock = stock.at(intent)
+            self._store.commit(stock, *statements)
             return True
 
-    def advance(self, stage: Stage) -> None:
-        """Move the transfer under way on.
+    def advance(self, stages: Mapping[int, Stage], doubts: Iterable[Cell] = ()) -> None:
+        """Record what became of these grippers' transfers, and the other holes that a lost plug may have fallen into.
 
-        An intent counts only once it is on disk. An outcome has happened whatever the disk says: if the write fails
-        it shows all the same, and goes out with the next write that succeeds.
+        That has happened whatever the disk says: if the write fails it shows all the same, and is written later.
         """
-        with self._lock:
-            assert self.stock.transfer is not None
-            stock = self.stock.at(replace(self.stock.transfer, stage=stage))
-            changed = [stock.on_bed(role) for role in Role if stock.on_bed(role) is not self.stock.on_bed(role)]
-            statements: list[Statement] = [(_UPDATE_TRAY, _columns(tray)) for tray in changed if tray]
-            statements.append((_UPDATE_TRANSFER, (stage.value, time.time())))
-            if stage in CUT_SHORT:
-                self._write(statements)
-                self.stock = stock
-            else:
-                self._unwritten += statements
-                self.stock = stock
-                self._write([])
+        with self._store.lock:
+            stock = self.stock
+            transfers = [replace(stock.hand[gripper], stage=stage) for gripper, stage in stages.items()]
+            for transfer in transfers:
+                stock = stock.at(transfer)
+            for cell in doubts:
+                if stock.target and stock.target.now[cell] in HOLE:
+                    stock = replace(stock, target=stock.target.doubting(cell), edits=stock.edits + 1)
+            self._store.catch_up(stock, *map(schema.update_transfer, transfers))
 
-    def recover(self) -> Transfer | None:
-        """Close a transfer that was cut short, assuming nothing, and say what became of it."""
-        with self._lock:
-            if (transfer := self.stock.transfer) is None:
-                self._write([])
-                return None
-            self.advance(CUT_SHORT[transfer.stage])
-            return replace(transfer, stage=CUT_SHORT[transfer.stage])
+    def recover(self) -> list[Transfer]:
+        """Close the transfers that were cut short, assuming nothing, and say what became of them."""
+        with self._store.lock:
+            closed = [replace(each, stage=CUT_SHORT[each.stage]) for each in self.stock.hand.values()]
+            self.advance({each.gripper: each.stage for each in closed})
+            return closed
 
-    def _save(self, tray: Tray, *also: Statement) -> Tray:
-        self._write([(_UPDATE_TRAY, _columns(tray)), *also])
-        self.stock = self.stock.having(tray)
-        return tray
+    # Stations that a PLC serves
 
-    def _write(self, statements: Sequence[Statement]) -> None:
-        with self._lock:
-            self._database.write([*self._unwritten, *statements])
-            self._unwritten = []
+    def note_tray(self, role: Role, seq: int, barcode: str) -> None:
+        """The PLC has announced a new tray."""
+        with self._store.lock:
+            station = Station(seq, barcode, release=self.stock.stations[role].release)
+            self._store.commit(self.stock.with_station(role, station))
 
-    def _load(self) -> Stock:
-        read = self._database.read
-        bed = {row["role"]: schema.tray_from(row) for row in read("SELECT trays.* FROM bed JOIN trays ON id = tray")}
-        queue = tuple(map(schema.tray_from, read("SELECT * FROM trays WHERE state = 'queued' ORDER BY turn")))
-        transfer = None
-        for row in read("SELECT * FROM transfers ORDER BY number DESC LIMIT 1"):
-            if Stage(row["stage"]) in CUT_SHORT:
-                pick, place = Cell.parse(row["pick"]), Cell.parse(row["place"])
-                transfer = Transfer(row["supply"], pick, row["target"], place, Stage(row["stage"]))
-        return Stock(bed.get(Role.TARGET), bed.get(Role.SUPPLY), queue, transfer)
+    def note_clamp(self, role: Role, *, clamped: bool) -> None:
+        """This too shows even if the write fails."""
+        with self._store.lock:
+            was = self.stock.stations[role]
+            now = replace(was, was_clamped=True) if clamped else replace(was, unclamped=was.was_clamped)
+            if was.has_tray and now != was:
+                self._store.catch_up(self.stock.with_station(role, now))
 
+    def take(self, role: Role, station: Station, tray: Tray) -> None:
+        """Put on the bed the tray that a station holds, unless either has changed meanwhile."""
+        with self._store.lock:
+            if self.stock.stations[role] == station and self.stock.find(tray.id) == tray:
+                stock = self.stock.having(replace(tray, state=TrayState.ACTIVE))
+                self._store.commit(stock.with_station(role, replace(station, taken=True)))
 
-def _columns(tray: Tray) -> dict[str, object]:
-    finished = tray.state in (TrayState.DONE, TrayState.CANCELLED)
-    return schema.tray_columns(tray) | {"at": time.time(), "finished": finished}
-
-
-_ADD_TRAY = """
-    INSERT INTO trays (id, role, state, tray_type, as_graded, now, submitted_at, turn)
-    VALUES (:id, :role, :state, :tray_type, :as_graded, :now, :at,
-            (SELECT coalesce(max(turn), 0) + 1 FROM trays WHERE state = 'queued'))
-"""
-_UPDATE_TRAY = """
-    UPDATE trays SET state = :state, now = :now, in_doubt = :in_doubt, moved = :moved, cycle_s = :cycle_s,
-        started_at = CASE WHEN :state = 'active' THEN coalesce(started_at, :at) ELSE started_at END,
-        finished_at = CASE WHEN :finished THEN coalesce(finished_at, :at) END,
-        report = CASE WHEN :finished THEN (SELECT coalesce(max(report), 0) + 1 FROM trays) ELSE report END
-    WHERE id = :id
-"""
-_UPDATE_TRANSFER = "UPDATE transfers SET stage = ?, at = ? WHERE number = (SELECT max(number) FROM transfers)"
+    def release(self, role: Role, station: Station, outcome: Outcome) -> None:
+        """Let the line have a station's tray, unless that station or its tray has changed meanwhile."""
+        with self._store.lock:
+            if self.stock.stations[role] != station or self.stock.active(role):
+                return
+            release = Release(station.seq, outcome)
+            if station.taken and (tray := self.stock.on_bed(role)):
+                release = Release(station.seq, outcome, tray.moved, tray.left, tray.now.count(Grade.UNKNOWN))
+            stock = self.stock.with_on_bed(role, None)
+            self._store.commit(stock.with_station(role, replace(station, taken=False, release=release)))

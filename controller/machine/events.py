@@ -18,6 +18,7 @@ class Entered:
 class Faulted:
     kind: str
     cause: str
+    tray: str | None = None  # the target that was being filled
 
 
 @dataclass(frozen=True)

@@ -37,10 +37,17 @@ _HOLD: Row = (State.HOLDING, Cause.OPERATOR_HOLD, Signal.HOLD)
 TRANSITIONS: dict[Command, dict[State, Row]] = {
     Command.RESET: {State.STOPPED: (State.RESETTING, Cause.RESETTING, Signal.RESUME)},
     Command.START: {State.IDLE: (State.EXECUTE, Cause.FILLING, Signal.RESUME)},
-    Command.HOLD: {State.EXECUTE: _HOLD, State.STOPPING: _HOLD, State.RESETTING: _BRAKE, State.SETUP: _BRAKE},
+    Command.HOLD: {
+        State.EXECUTE: _HOLD,
+        State.SUSPENDED: _HOLD,
+        State.STOPPING: _HOLD,
+        State.RESETTING: _BRAKE,
+        State.SETUP: _BRAKE,
+    },
     Command.UNHOLD: {State.HELD: (State.EXECUTE, Cause.FILLING, Signal.RESUME)},
     Command.STOP: {
         State.EXECUTE: _FINISH,
+        State.SUSPENDED: _FINISH,
         State.HOLDING: _FINISH,
         State.HELD: _FINISH,
         State.IDLE: (State.STOPPED, Cause.STOPPED, Signal.NONE),
@@ -68,7 +75,7 @@ def row_for(mode: Mode, command: Command) -> Row | None:
     return TRANSITIONS[command].get(mode.state)
 
 
-def after_command(mode: Mode, command: Command, tray_id: str) -> tuple[Mode, Signal]:
+def after_command(mode: Mode, command: Command, tray_id: str | None) -> tuple[Mode, Signal]:
     """The next mode and the board's signal, for a command that the state allows."""
     row = row_for(mode, command)
     assert row is not None
@@ -76,8 +83,12 @@ def after_command(mode: Mode, command: Command, tray_id: str) -> tuple[Mode, Sig
     if state is mode.state is State.ABORTED:
         return mode, signal  # the first cause is the one worth knowing
     stop_asked = state is State.STOPPING or (state is State.HOLDING and mode.stop_asked)
-    notice = Notice.of(cause, tray=tray_id) if cause is Cause.FILLING else Notice.of(cause)
-    return Mode(state, notice, stop_asked), signal
+    return Mode(state, working_on(tray_id) if cause is Cause.FILLING else Notice.of(cause), stop_asked), signal
+
+
+def working_on(tray_id: str | None) -> Notice:
+    """Only a rig in a line works without a target."""
+    return Notice.of(Cause.FILLING, tray=tray_id) if tray_id else Notice.of(Cause.IN_LINE)
 
 
 def wrong_state(mode: Mode, command: Command) -> str:

@@ -46,6 +46,12 @@ class Grid:
     def centre(self, cell: Cell) -> Point:
         return self._at(cell.row, cell.column)
 
+    def locate(self, point: Point) -> tuple[float, float]:
+        """A point as a row and a column, which are whole numbers at a cell's centre."""
+        offset = complex(*point) - self.a1
+        row = (offset / self.next_column).imag / (self.next_row / self.next_column).imag
+        return row, (offset / self.next_row).imag / (self.next_column / self.next_row).imag
+
     @property
     def corner_cells(self) -> tuple[Cell, Cell, Cell, Cell]:
         """A1, the end of row A, the end of column 1, and the corner that those three imply."""

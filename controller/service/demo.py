@@ -42,7 +42,7 @@ class Demo:
                     self._service.command(Command.RESET)
                 elif now.cause == seen and now.state is State.IDLE:
                     self._service.command(Command.START)
-                elif now.cause == seen and now.cause.wording is Cause.SUPPLY_CHANGE:
+                elif now.cause == seen and now.cause.wording in (Cause.SUPPLY_CHANGE, Cause.BIN_FULL):
                     self._service.command(Command.UNHOLD)
                 seen = now.cause
             self._closed.wait(self._pause_s)
@@ -53,7 +53,9 @@ class Demo:
         for role, ahead in AHEAD.items():
             for _ in range(ahead - sum(tray.role is role for tray in ledger.stock.queue)):
                 holes = round(shape.rows * shape.columns * self._random.uniform(*HOLE_SHARE))
-                ledger.submit(self._fresh_id(), role, generate(name, shape.rows, shape.columns, holes, self._random))
+                self._service.queue(
+                    self._fresh_id(), role, generate(name, shape.rows, shape.columns, holes, self._random)
+                )
 
     def _fresh_id(self) -> str:
         while True:

@@ -17,7 +17,9 @@ def log_event(_at: float, event: Event | None) -> None:
             figures = {"cycle_s": round(plan.cycle_s, 2), "planning_ms": round(plan.planning_ms, 1)}
             log.info("planned", target=target, supply=supply, moves=len(plan.moves), **figures)
         case Transferred(transfer):
-            cells = {"pick": str(transfer.pick), "place": str(transfer.place)}
-            log.info("transfer", target=transfer.target, supply=transfer.supply, outcome=transfer.stage.value, **cells)
+            fields = {"target": transfer.target.id, "place": str(transfer.place), "gripper": transfer.gripper}
+            if transfer.supply:
+                fields |= {"supply": transfer.supply.id, "pick": str(transfer.pick)}
+            log.info("transfer" if transfer.supply else "pull", outcome=transfer.stage.value, **fields)
         case Finished(tray):
             log.info("tray finished", tray=tray.id, role=tray.role.value, state=tray.state.value, moved=tray.moved)

@@ -2,25 +2,26 @@
 
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
 from itertools import product
 
 from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram, ProcessCollector, generate_latest
 
 from controller.choices import State
-from controller.ledger import Stage
+from controller.ledger import Stage, Transfer
+from controller.ledger.transfers import CUT_SHORT
 from controller.machine import Snapshot
 from controller.machine.events import Entered, Event, Faulted, Finished, Planned, Transferred
 from controller.trays import Grade, Role, TrayState
 from drivers.faults import BoardFault, Halted
 
 _FAULT_KINDS = [fault.kind for fault in BoardFault.__subclasses__() if fault is not Halted]
-_FAULT_KINDS += ["abort", "crash", "ledger", "bug"]
+_FAULT_KINDS += ["abort", "clamp", "crash", "ledger", "bug"]
 
 
 class Metrics:
-    def __init__(self, snapshot: Callable[[], Snapshot]) -> None:
+    def __init__(self, snapshot: Callable[[], Snapshot], grippers: Iterable[int]) -> None:
         self._snapshot = snapshot
         self._registry = CollectorRegistry()
         ProcessCollector(registry=self._registry)
@@ -31,6 +32,9 @@ class Metrics:
         self.rejected = counter("maps_rejected", "Grade maps turned down.")
         self._seedlings = counter("seedlings", "Seedlings planted.")
         self._misses = counter("misses", "Picks after which the sensor saw no plug.")
+        self._transfers = counter("transfers", "Seedlings and pulled plugs, by how they ended.", ["gripper", "outcome"])
+        self._pulls = counter("pulls", "Plugs pulled and discarded.")
+        self._trips = counter("trips", "Trips to the trays that were filled.")
         self._trays = counter("trays", "Trays finished.", ["role", "state"])
         self._faults = counter("faults", "Faults and aborts.", ["kind"])
         self._state_s = counter("state_seconds", "Time spent in each state.", ["state"])
@@ -41,12 +45,17 @@ class Metrics:
         self._connected = gauge("board_connected", "1 if the board is connected.")
         self._supply_left = gauge("supply_seedlings", "Good seedlings in the supply tray on the bed.")
         self._in_doubt = gauge("cells_in_doubt", "Cells of the target tray that wait for the operator's word.")
+        self._in_use = gauge("gripper_in_use", "0 for a gripper that kept missing.", ["gripper"])
+        self._waste = gauge("waste_plugs", "Plugs in the waste bin.")
 
         # A series that first appears with the value 1 is invisible to increase(), so each starts at nought.
         for kind in _FAULT_KINDS:
             self._faults.labels(kind)
         for role, ending in product(Role, (TrayState.DONE, TrayState.CANCELLED)):
             self._trays.labels(role, ending)
+        for number, stage in product(grippers, Stage):
+            if stage not in CUT_SHORT:
+                self._transfers.labels(number, stage)
         for state in State:
             self._state_s.labels(state)
         self._timing = threading.Lock()
@@ -60,12 +69,11 @@ class Metrics:
                 self._faults.labels(kind).inc()
             case Planned(plan=plan):
                 self._planning_s.observe(plan.planning_ms / 1000)
-            case Transferred(transfer) if transfer.stage is Stage.PLACED:
-                self._seedlings.inc()
-            case Transferred(transfer) if transfer.stage in (Stage.MISSED, Stage.DROPPED):
-                self._misses.inc()
+            case Transferred(transfer):
+                self._count(transfer)
             case Finished(tray):
                 self._trays.labels(tray.role, tray.state).inc()
+                self._trips.inc(tray.trips)
                 if tray.state is TrayState.DONE and tray.cycle_s:
                     self._cycle_s.observe(tray.cycle_s)
 
@@ -80,7 +88,16 @@ class Metrics:
         self._connected.set(now.board.connected)
         self._supply_left.set(supply.now.count(Grade.GOOD) if supply else 0)
         self._in_doubt.set(len(target.in_doubt) if target else 0)
+        self._waste.set(now.stock.waste)
+        for number in now.rig.grippers:
+            self._in_use.labels(number).set(number not in now.health.out_of_use(now.rig))
         return generate_latest(self._registry)
+
+    def _count(self, transfer: Transfer) -> None:
+        self._transfers.labels(transfer.gripper, transfer.stage).inc()
+        self._seedlings.inc(transfer.stage is Stage.PLACED)
+        self._misses.inc(transfer.stage in (Stage.MISSED, Stage.DROPPED))
+        self._pulls.inc(transfer.stage is Stage.DISCARDED)
 
     def _count_time(self, entered: State | None = None) -> None:
         with self._timing:

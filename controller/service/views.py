@@ -1,11 +1,12 @@
 """The JSON that other programs read, over HTTP and MQTT alike. Fields may be added, but never renamed or taken away."""
 
 from datetime import UTC, datetime
-from typing import Any, Self
+from typing import Any, Literal, Self
 
 from pydantic import BaseModel, Field
 
 from controller.choices import Command, State
+from controller.machine import Snapshot
 from controller.machine.notices import Notice
 from controller.service.service import Service
 from controller.trays import HOLE, Grade, Role, Tray, TrayState
@@ -13,6 +14,7 @@ from controller.trays import HOLE, Grade, Role, Tray, TrayState
 
 class QueuedTray(BaseModel):
     id: str
+    visit: int = Field(description="Counts the stays of this id at the rig, from 1.")
     role: Role
     tray_type: str
     good: int
@@ -25,7 +27,7 @@ class QueuedTray(BaseModel):
     @classmethod
     def _fields(cls, tray: Tray) -> dict[str, Any]:
         counts = {"good": tray.now.count(Grade.GOOD), "holes": tray.now.count(*HOLE)}
-        return {"id": tray.id, "role": tray.role, "tray_type": tray.now.tray_type, **counts}
+        return {"id": tray.id, "visit": tray.visit, "role": tray.role, "tray_type": tray.now.tray_type, **counts}
 
 
 class TraySummary(QueuedTray):
@@ -34,6 +36,10 @@ class TraySummary(QueuedTray):
     in_doubt: list[str] = Field(description="Holes that a fault may have left planted or not. Each is also unknown.")
     moved: int = Field(description="Seedlings that the rig has taken from this tray, or planted in it.")
     cycle_s: float = Field(description="How long the head has been away from park for this target.")
+    pulled: int = Field(description="Plugs that the rig has pulled out of it.")
+    trips: int = Field(description="From the supply to this target.")
+    visit_label: str | None = Field(description="The `visit` that its map was sent with.")
+    wrong_tray: bool = Field(description="Another tray was on the bed in its place, and its map was queued again.")
 
     @classmethod
     def _fields(cls, tray: Tray) -> dict[str, Any]:
@@ -42,6 +48,10 @@ class TraySummary(QueuedTray):
             "unknown": [str(cell) for cell in tray.now.cells(Grade.UNKNOWN)],
             "in_doubt": [str(cell) for cell in tray.in_doubt],
             "moved": tray.moved,
+            "pulled": tray.pulled,
+            "trips": tray.trips,
+            "visit_label": tray.label,
+            "wrong_tray": tray.wrong_tray,
             "cycle_s": round(tray.cycle_s, 3),
         }
 
@@ -72,6 +82,33 @@ class BoardView(BaseModel):
     firmware: str
     homed: bool
     sensor: bool
+    door_open: bool
+
+
+class GripperView(BaseModel):
+    number: int
+    holds: Literal["seedling", "waste"] | None
+    lowered: bool
+    in_use: bool = Field(description="False once it has kept missing, until the next reset.")
+
+    @classmethod
+    def of(cls, number: int, now: Snapshot) -> Self:
+        stock = now.stock
+        return cls(
+            number=number,
+            holds="seedling"
+            if number in stock.seedlings_in_hand
+            else "waste"
+            if number in stock.waste_in_hand
+            else None,
+            lowered=number in now.progress.lowered or now.rig.grippers[number].lift is None,
+            in_use=number not in now.health.out_of_use(now.rig),
+        )
+
+
+class WasteView(BaseModel):
+    plugs: int = Field(description="In the bin, since it was last emptied.")
+    capacity: int | None
 
 
 class RejectionView(BaseModel):
@@ -89,6 +126,8 @@ class Status(BaseModel):
     dry_run: bool
     board: BoardView
     position_mm: tuple[float, float, float] | None = Field(description="X, Y and Z. Null unless the rig is homed.")
+    grippers: list[GripperView]
+    waste: WasteView | None = Field(description="Null for a rig without a chute.")
     target: TraySummary | None = Field(description="The active target tray.")
     supply: TraySummary | None = Field(description="The active supply tray.")
     queue: list[QueuedTray]
@@ -111,6 +150,8 @@ class Status(BaseModel):
             dry_run=service.machine.dry_run,
             board=BoardView.model_validate(board, from_attributes=True),
             position_mm=board.position if board.homed else None,
+            grippers=[GripperView.of(number, now) for number in now.rig.grippers],
+            waste=WasteView(plugs=now.stock.waste, capacity=now.rig.waste.capacity) if now.rig.waste else None,
             target=TraySummary.of(target) if target else None,
             supply=TraySummary.of(supply) if supply else None,
             queue=[QueuedTray.of(tray) for tray in now.stock.queue[:most_queued]],

@@ -2,6 +2,18 @@
 
 from controller.trays.cell import Cell, row_name
 from controller.trays.generated import generate
-from controller.trays.tray import HOLE, Grade, GradeMap, Role, Tray, TrayState, checked_id
+from controller.trays.tray import HOLE, Grade, GradeMap, Role, Tray, TrayState, Visit, checked_id
 
-__all__ = ["HOLE", "Cell", "Grade", "GradeMap", "Role", "Tray", "TrayState", "checked_id", "generate", "row_name"]
+__all__ = [
+    "HOLE",
+    "Cell",
+    "Grade",
+    "GradeMap",
+    "Role",
+    "Tray",
+    "TrayState",
+    "Visit",
+    "checked_id",
+    "generate",
+    "row_name",
+]

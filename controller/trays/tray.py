@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from enum import StrEnum
+from typing import NamedTuple
 
 from controller.errors import BadInput, quoted
 from controller.trays.cell import Cell
@@ -80,8 +81,17 @@ class GradeMap:
         return replace(self, grades=(*self.grades[: cell.row], line, *self.grades[cell.row + 1 :]))
 
 
+class Visit(NamedTuple):
+    """One stay of a tray at the rig."""
+
+    id: str
+    number: int
+
+
 @dataclass(frozen=True)
 class Tray:
+    """A tray during one visit."""
+
     id: str
     role: Role
     state: TrayState
@@ -90,6 +100,29 @@ class Tray:
     in_doubt: tuple[Cell, ...] = ()  # holes that may or may not have been planted; `unknown` until someone looks
     moved: int = 0  # seedlings that the rig has taken from it or planted in it
     cycle_s: float = 0.0  # how long the head was away from park for this target
+    visit: int = 1
+    label: str | None = None  # the sender's name for this visit
+    cleared: frozenset[Cell] = frozenset()  # cells whose plug the rig has pulled
+    pulled: int = 0
+    trips: int = 0
+    wrong_tray: bool = False  # another tray was on the bed in its place
+
+    @property
+    def key(self) -> Visit:
+        return Visit(self.id, self.visit)
+
+    @property
+    def finished(self) -> bool:
+        return self.state in (TrayState.DONE, TrayState.CANCELLED)
+
+    @property
+    def left(self) -> int:
+        """Holes in a target, or seedlings in a supply."""
+        return self.now.count(*HOLE) if self.role is Role.TARGET else self.now.count(Grade.GOOD)
+
+    def doubting(self, cell: Cell) -> "Tray":
+        in_doubt = self.in_doubt if cell in self.in_doubt else (*self.in_doubt, cell)
+        return replace(self, now=self.now.regraded(cell, Grade.UNKNOWN), in_doubt=in_doubt)
 
 
 def checked_id(tray_id: str) -> str:
@@ -101,3 +134,10 @@ def checked_id(tray_id: str) -> str:
     if not tray_id.isprintable() or "/" in tray_id:
         raise BadInput(f"The tray id {quoted(tray_id)} holds a slash or a control character. Use printable text.")
     return tray_id
+
+
+def checked_label(label: str) -> str:
+    """A sender's name for a visit."""
+    if not 0 < len(label) <= LONGEST_ID or not label.isprintable():
+        raise BadInput(f"The visit {quoted(label)} must be printable text of 1 to {LONGEST_ID} characters.")
+    return label

@@ -10,7 +10,7 @@ from http.client import HTTPConnection
 from numba.core.dispatcher import Dispatcher
 
 from controller.cli import main, serve
-from controller.machine import Machine
+from controller.machine import Jobs
 
 listeners, serving, notify = [], serve.serving, serve.notify
 
@@ -41,7 +41,7 @@ def notify_with_findings(**fields):
 
 
 def end_control_loop(*_):
-    Machine.take_job = lambda *_, **__: sys.exit()
+    Jobs.take = lambda *_, **__: sys.exit()
 
 
 if __name__ == "__main__":

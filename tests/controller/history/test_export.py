@@ -21,7 +21,7 @@ def exported(history, table):
 
 def test_a_file_has_the_mark_the_line_ends_and_the_times_that_excel_reads(history):
     history.add_fault(datetime(2026, 3, 1, 22, 30, 5, tzinfo=UTC).timestamp(), "link", '穴盘 "7", unplugged')
-    lines = ["at,kind,cause,time_zone", '2026-03-02 06:30:05,link,"穴盘 ""7"", unplugged",UTC+0800', ""]
+    lines = ["at,kind,cause,time_zone,tray,lost_s", '2026-03-02 06:30:05,link,"穴盘 ""7"", unplugged",UTC+0800,,', ""]
     assert exported(history, Table.FAULTS) == codecs.BOM_UTF8 + "\r\n".join(lines).encode()
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from controller.errors import StorageFailure
-from controller.ledger import Ledger, Stage, schema
+from controller.ledger import Ledger, Stage, database
 from controller.trays import Cell, Role
 from tests.nursery import tray_of
 
@@ -32,7 +32,7 @@ def test_a_second_service_on_the_same_directory_is_refused(ledger, path):
 
 
 def test_every_commit_waits_for_the_disk(ledger):
-    writer = ledger._database._writer
+    writer = ledger._store.database._writer
     assert [writer.execute(f"PRAGMA {name}").fetchone()[0] for name in ("journal_mode", "synchronous")] == ["wal", 2]
 
 
@@ -63,7 +63,9 @@ def test_a_grade_that_makes_no_sense_is_damage(ledger, path, reopen):
 
 
 def test_a_full_disk_refuses_a_map_and_keeps_those_before_it(ledger, reopen):
-    ledger._database._writer.execute("PRAGMA max_page_count = 1")  # SQLite keeps the pages that it has, and adds none
+    ledger._store.database._writer.execute(
+        "PRAGMA max_page_count = 1"
+    )  # SQLite keeps the pages that it has, and adds none
     big, accepted = tray_of(9, 0, "512", (32, 16)), []
 
     def submit_many():
@@ -76,24 +78,24 @@ def test_a_full_disk_refuses_a_map_and_keeps_those_before_it(ledger, reopen):
 
 
 def test_a_migration_keeps_the_data_and_a_failed_one_changes_nothing(ledger, reopen, monkeypatch):
-    released, target = list(schema.MIGRATIONS), ledger.stock.target
-    monkeypatch.setattr(schema, "MIGRATIONS", [*released, "DELETE FROM bed; SELECT nonsense"])
+    released, target = list(database.MIGRATIONS), ledger.stock.target
+    monkeypatch.setattr(database, "MIGRATIONS", [*released, "DELETE FROM bed; SELECT nonsense"])
     with pytest.raises(StorageFailure):
         reopen()
-    monkeypatch.setattr(schema, "MIGRATIONS", [*released, "ALTER TABLE trays ADD COLUMN crop TEXT"])
+    monkeypatch.setattr(database, "MIGRATIONS", [*released, "ALTER TABLE trays ADD COLUMN crop TEXT"])
     assert reopen().stock.target == target
     assert reopen().archive.read("SELECT crop FROM trays WHERE id = 't'")[0]["crop"] is None
 
 
 def test_there_is_a_stored_ledger_of_every_version():
-    assert len(RELEASED) == len(schema.MIGRATIONS)
+    assert len(RELEASED) == len(database.MIGRATIONS)
 
 
 @pytest.mark.parametrize("dump", RELEASED, ids=lambda dump: dump.stem)
 def test_a_ledger_of_every_version_opens_whole(dump, path, reopen):
     run_sql(path, dump.read_text(encoding="utf-8"))
     ledger = reopen()
-    assert ledger.recover().stage is Stage.IN_DOUBT
+    assert [transfer.stage for transfer in ledger.recover()] == [Stage.IN_DOUBT]
     target = ledger.stock.target
     assert (target.id, target.moved, target.in_doubt, target.now.holes) == ("t", 1, (Cell(0, 1),), [Cell(1, 0)])
     assert [tray.id for tray in ledger.stock.queue] == ["穴盘"]

@@ -4,7 +4,7 @@ from dataclasses import replace
 import pytest
 
 from controller.errors import NotFound, NotNow, QueueFull
-from controller.ledger import Stage
+from controller.ledger import Stage, Transfer
 from controller.trays import Cell, Grade, Role
 from tests.nursery import tray_of
 
@@ -15,16 +15,24 @@ def queue_of(ledger):
     return [tray.id for tray in ledger.stock.queue]
 
 
+def begin(ledger, pick, place, stage=Stage.PICKING, gripper=1):
+    return ledger.begin([Transfer(gripper, stage, ledger.stock.target.key, place, ledger.stock.supply.key, pick)])
+
+
 def transfer(ledger, *stages):
-    assert ledger.begin(PICK, PLACE)
+    assert begin(ledger, PICK, PLACE)
     for stage in stages:
-        ledger.advance(stage)
+        if stage is Stage.PLACING:
+            ledger.advance({1: Stage.CARRYING})
+            assert begin(ledger, PICK, PLACE, stage)
+        else:
+            ledger.advance({1: stage})
 
 
 def test_the_same_map_again_changes_nothing_even_once_its_tray_is_worked_on(ledger):
     transfer(ledger, Stage.PLACING, Stage.PLACED)
-    tray, is_new = ledger.submit("t", Role.TARGET, tray_of(3))
-    assert (is_new, tray.moved, queue_of(ledger)) == (False, 1, [])
+    tray, admission = ledger.submit("t", Role.TARGET, tray_of(3))
+    assert (admission, tray.moved, queue_of(ledger)) == ("known", 1, [])
 
 
 @pytest.mark.parametrize(
@@ -36,11 +44,11 @@ def test_an_id_cannot_be_used_for_another_tray(ledger, role, holes, cause):
 
 
 def test_a_full_queue_refuses_new_trays_but_still_recognises_its_own(ledger, monkeypatch):
-    monkeypatch.setattr("controller.ledger.ledger.LONGEST_QUEUE", 1)
+    monkeypatch.setattr("controller.ledger.queue.LONGEST_QUEUE", 1)
     ledger.submit("a", Role.TARGET, tray_of(1))
     with pytest.raises(QueueFull):
         ledger.submit("b", Role.TARGET, tray_of(1))
-    assert not ledger.submit("a", Role.TARGET, tray_of(1))[1]
+    assert ledger.submit("a", Role.TARGET, tray_of(1))[1] == "known"
 
 
 def test_the_queue_keeps_its_order_through_moves_cancellations_and_a_restart(ledger, reopen):
@@ -66,7 +74,10 @@ def test_only_a_queued_tray_can_be_reordered(ledger):
         ((Stage.ABANDONED,), "good", "hole", ()),
         ((Stage.MISSED,), "unknown", "hole", ()),
         ((Stage.PLACING,), "unknown", "unknown", (PLACE,)),
-        ((Stage.PLACING, Stage.DROPPED), "empty", "hole", ()),
+        ((Stage.CARRYING,), "unknown", "hole", ()),
+        ((Stage.CARRYING, Stage.RETURNED), "good", "hole", ()),
+        ((Stage.PLACING, Stage.DROPPED), "empty", "unknown", (PLACE,)),
+        ((Stage.PLACING, Stage.STUCK), "empty", "unknown", (PLACE,)),
         ((Stage.PLACING, Stage.PLACED), "empty", "good", ()),
     ],
 )
@@ -75,13 +86,16 @@ def test_a_crash_at_any_stage_leaves_only_what_is_known(ledger, reopen, stages, 
     reopen().recover()
     stock = reopen().stock
     found = "hole" if PLACE in stock.target.now.holes else stock.target.now[PLACE]
-    assert (stock.supply.now[PICK], found, stock.target.in_doubt, stock.transfer) == (pick, place, in_doubt, None)
+    assert (stock.supply.now[PICK], found, stock.target.in_doubt, stock.hand) == (pick, place, in_doubt, {})
 
 
 def test_no_cell_is_picked_or_planted_twice(ledger):
     transfer(ledger, Stage.PLACING, Stage.PLACED)
-    assert not ledger.begin(PICK, tray_of(3).holes[1])
-    assert not ledger.begin(tray_of(3).seedlings[1], PLACE)
+    other = tray_of(3).seedlings[1]
+    assert not begin(ledger, PICK, tray_of(3).holes[1])
+    assert begin(ledger, other, PLACE)
+    ledger.advance({1: Stage.CARRYING})
+    assert not begin(ledger, other, PLACE, Stage.PLACING)
 
 
 def test_what_is_shown_is_what_is_on_disk(ledger, reopen):

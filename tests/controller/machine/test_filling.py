@@ -8,8 +8,6 @@ from controller.trays import Cell, Grade, Role
 from tests.bench import rig_with
 from tests.nursery import tray_of
 
-SENSOR = "[sensor]\nfitted = true\nmisses_before_hold = 2"
-
 
 def is_parked(bench):
     return math.dist(bench.board.position, bench.rig.parked) < 0.05
@@ -226,37 +224,6 @@ def test_a_supply_change_for_a_named_tray_never_retires_another(bench):
     assert bench.service.change_supply("s").state == "done"
 
 
-def test_a_missed_cell_is_written_off_and_another_taken(make_bench):
-    bench = make_bench(rig_with(SENSOR)).ready(holes=3)
-    bench.nursery.misses = iter([False, True, False, True, False]).__next__
-    bench.do("start", until="idle")
-    supply = bench.service.tray("s")
-    assert (bench.service.tray("t").moved, supply.moved, supply.now.count(Grade.UNKNOWN)) == (3, 3, 2)
-    bench.check()
-
-
-def test_a_plug_lost_on_the_way_leaves_its_hole_to_be_filled(make_bench):
-    bench = make_bench(rig_with(SENSOR)).ready(holes=2)
-    nursery = bench.nursery
-    bench.at_move(
-        lambda move: nursery.in_hand and move.start[:2] != move.end[:2], lambda: setattr(nursery, "in_hand", False)
-    )
-    bench.do("start", until="idle")
-    assert (bench.service.tray("t").moved, bench.service.tray("s").moved) == (2, 3)
-    bench.check()
-
-
-def test_a_run_of_misses_parks_and_holds(make_bench):
-    bench = make_bench(rig_with(SENSOR)).ready(holes=2)
-    bench.nursery.misses = lambda: True
-    assert "missed 2 times in a row" in bench.do("start", until="held").reason
-    assert is_parked(bench)
-    bench.nursery.misses = lambda: False
-    bench.do("unhold", until="idle")
-    assert bench.service.tray("t").state == "done"
-    bench.check()
-
-
 def test_corners_that_were_never_taught_do_not_run_on_a_real_board(make_bench):
     rig = rig_with()
     nominal = rig.trays["50"].model_copy(update={"taught": False})
@@ -284,4 +251,20 @@ def test_new_clearances_take_effect_without_homing_again(bench):
     bench.do("reset", until="idle")
     bench.do("start", until="idle")
     assert is_parked(bench)
+    bench.check()
+
+
+@pytest.mark.parametrize("valve", [{}, {"close": '"M9"', "open": '"M8"'}], ids=["opens", "closes on a reset"])
+def test_stop_never_sends_a_held_empty_gripper_down_into_the_supply(make_bench, valve):
+    bench, depths = make_bench(rig_with(**valve), speed=20).ready(), []
+    bench.at_move(lambda move: move.sideways, lambda: bench.do("hold"))
+    bench.do("start", until="held")
+    held_at_mm = bench.board.position.z_mm
+    bench.nursery.after_move = lambda move: depths.append(move.end.z_mm)
+    bench.do("stop", until="stopped")
+    assert (min(depths) >= held_at_mm, is_parked(bench)) == (True, True)
+    assert bench.service.tray("s").now == bench.service.tray("s").as_graded
+    bench.board.set_speed(500)
+    bench.do("reset", until="idle")
+    bench.do("start", until="idle")
     bench.check()

@@ -3,7 +3,7 @@ import pytest
 from controller.errors import NotNow, StorageFailure
 from controller.ledger.database import Database
 from controller.trays import Grade, Role
-from drivers.motion import Raise
+from drivers.motion import Lower, Raise
 from drivers.simulator import Mishap
 from tests.bench import rig_with
 from tests.nursery import tray_of
@@ -101,7 +101,7 @@ def test_a_valve_that_closes_on_a_reset_cannot_steal_a_seedling_whose_pick_was_c
         if isinstance(steps[0], Raise):
             monkeypatch.undo()
             bench.board.inject(Mishap.RESET)
-        else:
+        elif isinstance(steps[0], Lower):
             bench.do("stop")
         send(steps)
 
@@ -211,7 +211,7 @@ def test_a_full_disk_parks_the_rig_with_an_empty_gripper_and_loses_nothing(bench
 
 
 def test_a_bug_in_a_job_halts_the_rig_and_not_the_worker(bench, monkeypatch):
-    monkeypatch.setattr("controller.machine.filling.plan_tray", lambda *_, **__: 1 / 0)
+    monkeypatch.setattr("controller.machine.filling.loop.plan_tray", lambda *_, **__: 1 / 0)
     assert "ZeroDivisionError" in bench.ready().do("start", until="aborted").reason
     bench.recover()
     assert bench.service.alive

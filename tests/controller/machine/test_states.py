@@ -11,6 +11,7 @@ ALLOWED = {
     "resetting": {"hold": "stopping", "stop": "stopping"},
     "idle": {"start": "execute", "stop": "stopped"},
     "execute": {"hold": "holding", "stop": "stopping"},
+    "suspended": {"hold": "holding", "stop": "stopping"},
     "holding": {"stop": "stopping"},
     "held": {"unhold": "execute", "stop": "stopping"},
     "stopping": {"hold": "holding"},

@@ -35,7 +35,7 @@ def test_history_holds_faults_and_spells_but_not_a_jump_of_the_clock(bench):
     recorder.note(112, Entered(Mode(State.IDLE, Notice.of(Cause.READY))))
     recorder.note(112 + DAY_S, None)
     assert rows(bench, "SELECT * FROM spells WHERE at < 1e6") == [(100, 12, "held", "supply_change")]
-    assert rows(bench, "SELECT * FROM faults") == [(110, "door", "The door is open.")]
+    assert rows(bench, "SELECT * FROM faults") == [(110, "door", "The door is open.", None, 2)]
 
 
 def test_history_is_pruned_only_if_the_rig_file_says_so(bench):

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from controller.errors import StorageFailure
-from controller.ledger import ledger
+from controller.ledger import queue
 from controller.maps import LARGEST_MAP_BYTES
 from controller.transports.folder import completeness, watcher
 from controller.transports.folder.watcher import PATIENCES_IN_LINE, Watcher
@@ -215,7 +215,7 @@ class TestOneNameForEveryTray:
 
     def test_a_map_that_is_overwritten_while_it_waits_is_warned_of(self, make_inbox, monkeypatch, caplog):
         inbox = make_inbox("names_repeat = true")
-        monkeypatch.setattr(ledger, "LONGEST_QUEUE", 0)
+        monkeypatch.setattr(queue, "LONGEST_QUEUE", 0)
         for written_s in (1, 2):
             assert "may have been lost" not in caplog.text
             inbox.put("target/latest.csv", written_s=written_s)
@@ -260,7 +260,7 @@ class TestTrouble:
         for number in range(3):
             inbox.put(f"target/t{number}.csv", written_s=number)
         with monkeypatch.context() as patch:
-            patch.setattr(ledger, "LONGEST_QUEUE", 1)
+            patch.setattr(queue, "LONGEST_QUEUE", 1)
             assert inbox.wait(100 * PATIENCE_S) == ["t0"]
         with monkeypatch.context() as patch:
             patch.setattr(inbox.bench.service.ledger, "submit", full_disk)

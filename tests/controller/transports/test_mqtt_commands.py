@@ -74,7 +74,7 @@ def test_hold_and_abort_need_no_ticket_and_never_wait_behind_maps(make_site, bro
     site = make_site(broker, "commands = true", speed=50).online()
     reading, go_on = threading.Event(), threading.Event()
     site.bench.ready(holes=45)
-    monkeypatch.setattr(site.bench.service.ledger, "submit", lambda *_: (reading.set(), go_on.wait(60)))
+    monkeypatch.setattr(site.bench.service.ledger, "submit", lambda *_, **__: (reading.set(), go_on.wait(60)))
     for number in range(20):
         site.peer.send(f"maps/target/t{number}", csv_of(tray_of(1)))
     wait_for(reading.is_set)

@@ -1,5 +1,5 @@
 from controller.errors import StorageFailure
-from controller.ledger import ledger
+from controller.ledger import queue
 from controller.maps import LARGEST_MAP_BYTES
 from controller.transports.mqtt import maps
 from controller.transports.mqtt.client import MOST_IN_HAND
@@ -64,7 +64,7 @@ def test_maps_sent_while_the_service_was_down_are_queued_in_order_a_few_at_a_tim
 def test_a_map_that_could_not_be_stored_is_not_acknowledged(site, monkeypatch):
     attempts = []
 
-    def full_disk(*arguments):
+    def full_disk(*arguments, **_):
         attempts.append(arguments)
         raise StorageFailure("The disk is full.")
 
@@ -90,13 +90,13 @@ def test_a_map_whose_acknowledgement_was_lost_is_not_queued_twice(site, monkeypa
 
 @either_version
 def test_a_full_queue_keeps_maps_waiting_in_order_and_rejects_none(site, monkeypatch, caplog):
-    monkeypatch.setattr(ledger, "LONGEST_QUEUE", 1)
+    monkeypatch.setattr(queue, "LONGEST_QUEUE", 1)
     ids = [f"t{number}" for number in range(12)]
     for tray_id in ids:
         site.peer.send(f"maps/target/{tray_id}", MAP)
     wait_for(lambda: "The queue is full" in caplog.text)
     assert site.queue == ["t0"]
-    monkeypatch.setattr(ledger, "LONGEST_QUEUE", 100)
+    monkeypatch.setattr(queue, "LONGEST_QUEUE", 100)
     site.peer.hear("verdicts", 12)
     assert (site.queue, site.bench.service.rejections) == (ids, [])
 

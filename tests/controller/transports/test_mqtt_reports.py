@@ -27,9 +27,9 @@ def test_a_finished_tray_goes_out_once_and_again_when_it_is_corrected(site):
     assert list(first["cells"].values()) == ["good"] * 50
     wait_for(lambda: not site.bench.service.ledger.archive.unreported("mqtt", 1))
     site.restart()
-    site.bench.service.correct("t", Cell.parse("A1"), Grade.WEAK)
+    site.bench.service.correct("t", Cell.parse("A1"), Grade.UNKNOWN)
     _, second = site.peer.hear("finished/target", 2)
-    assert (second["report"], second["cells"]["A1"]) == (first["report"] + 1, "weak")
+    assert (second["report"], second["cells"]["A1"]) == (first["report"] + 1, "unknown")
 
 
 @either_version

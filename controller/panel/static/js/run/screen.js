@@ -13,7 +13,7 @@ import { queueCard } from "./queue.js";
 export const runScreen = () => div("run", bed(), div("side", notice(), doubts(), figures(), queueCard(), actions()));
 
 // A doubt has a button of its own.
-const stepsOf = (rig) => rig.next_steps.filter(({ code }) => code !== "settle");
+const stepsOf = (rig) => rig.next_steps.filter(({ code }) => !["settle", "clear_weak"].includes(code));
 
 function notice() {
   const card = html("section", { class: "card notice", "aria-live": "polite" });

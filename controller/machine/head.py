@@ -1,0 +1,75 @@
+"""The head as the worker moves it: where it will be once all that was sent is done, and the way that it came."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+from controller.machine import homing
+from controller.machine.jobs import Jobs
+from controller.planning import Choreography, Pose
+from controller.rig import Rig
+from drivers.motion import Motion, Point, Release, Travel
+
+
+class Head:
+    """`send` only queues, so what the worker does next overlaps the motion. It starts out as parked."""
+
+    def __init__(self, jobs: Jobs, rig: Rig) -> None:
+        self._jobs, self._board, self._rig = jobs, jobs.board, rig
+        self.steps = Choreography(rig)
+        self.pose = Pose(rig.parked)
+        self._trails: dict[int, list[Point]] = {}
+
+    def send(self, steps: Sequence[Motion]) -> None:
+        if steps:
+            self._board.send(steps)
+        self.pose = self.pose.after(steps)
+        self._jobs.show(lambda progress: replace(progress, lowered=self.pose.lowered))
+        for number, trail in self._trails.items():
+            trail += (self._rig.tip(step.to, number) for step in steps if isinstance(step, Travel))
+
+    def confirm(self) -> None:
+        with self._jobs.heartbeat.waiting():
+            self._board.confirm()
+
+    def confirm_approach(self) -> None:
+        with self._jobs.heartbeat.waiting():
+            self._board.confirm_approach()
+
+    def do(self, steps: Sequence[Motion]) -> None:
+        self.send(steps)
+        self.confirm()
+
+    def read_plugs(self, grippers: Iterable[int]) -> dict[int, bool]:
+        with self._jobs.heartbeat.waiting():
+            return self._board.read_plugs(grippers)
+
+    def follow(self, gripper: int) -> None:
+        """A plug has just been seen in this gripper. If it is lost, it fell somewhere from here on."""
+        self._trails[gripper] = [self._rig.tip(self.pose.position.point, gripper)]
+
+    def trail(self, gripper: int) -> list[Point]:
+        """The way that the tip has come since `follow`, which ends here."""
+        return self._trails.pop(gripper, [])
+
+    def locate(self) -> None:
+        """Start from wherever the head stands, homing it if that is not known. Any lift may be down."""
+        with self._jobs.heartbeat.waiting():
+            if not self._board.status.homed:
+                homing.home(self._board, self._jobs.ledger)
+            position = self._board.confirm().position
+        assert position is not None
+        self.pose = Pose(position, frozenset(number for number, each in self._rig.grippers.items() if each.lift))
+
+    def park(self) -> None:
+        self.do(self.steps.park(self.pose))
+
+    def empty_and_park(self) -> None:
+        """A valve that holds on through a reset may still have something to let go: down the chute, if there is one."""
+        rig, everyone = self._rig, tuple(self._rig.grippers)
+        if rig.waste:
+            together = rig.head_over_chute(everyone, rig.parked.point)
+            for group in [everyone] if together else [(number,) for number in everyone]:
+                place = rig.head_over_chute(group, rig.parked.point)
+                assert place is not None
+                self.do([*self.steps.hover(place, self.pose), Release(group)])
+        self.do([*self.steps.park(self.pose), Release(everyone)])
