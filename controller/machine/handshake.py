@@ -44,6 +44,8 @@ class Handshake:
         monitor = self._monitor
         if not monitor.rig.is_served(role):
             return
+        if not in_place:
+            self._unclamp(role)  # before waiting for anyone else's write
         with self._reporting:
             is_new = seq not in (0, monitor.ledger.stock.stations[role].seq)
             if is_new or not in_place:

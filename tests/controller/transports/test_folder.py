@@ -254,7 +254,7 @@ class TestTrouble:
         assert "already known" in inbox.reason(f"accepted/{tray_id}.csv")
 
     def test_a_full_queue_or_disk_leaves_files_to_be_tried_again_in_order(self, inbox, monkeypatch):
-        def full_disk(*_):
+        def full_disk(*_, **__):
             raise StorageFailure("The disk is full.")
 
         for number in range(3):
