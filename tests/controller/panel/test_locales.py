@@ -13,7 +13,8 @@ from controller.panel.files import STATIC
 from controller.trays import Grade
 from drivers import faults
 
-EN, ZH = (json.loads((STATIC / "locales" / f"{name}.json").read_text("utf-8")) for name in ("en", "zh"))
+FILES = {path.stem: json.loads(path.read_text("utf-8")) for path in (STATIC / "locales").glob("*.json")}
+EN, ZH = (FILES[name] | FILES[f"setup.{name}"] for name in ("en", "zh"))
 SAID_BY_THE_SERVICE = ("remedy.", "finding.", "setting.")  # its own sentences are the English
 
 BOARD_FAULTS = [it for it in vars(faults).values() if isinstance(it, type) and issubclass(it, faults.BoardFault)]
@@ -42,6 +43,10 @@ def blanks(text):
 def test_every_code_kind_and_name_has_its_words():
     keys = [*NOTICES, *(f"{group}.{name}" for group, names in NAMED.items() for name in names)]
     assert [key for key in keys if key not in ZH] == []
+
+
+def test_no_key_is_in_two_files_of_a_language():
+    assert [key for name in ("en", "zh") for key in FILES[name] if key in FILES[f"setup.{name}"]] == []
 
 
 def test_both_languages_say_the_same_things_with_the_same_values():

@@ -6,7 +6,8 @@ const LOCALES = { en: "en-GB", zh: "zh-CN" };
 const LONGEST_NAME = 22;
 const KEPT_END = 7;
 
-const load = async (name) => (await fetch(new URL(`../locales/${name}.json`, import.meta.url))).json();
+const read = async (name) => (await fetch(new URL(`../locales/${name}.json`, import.meta.url))).json();
+const load = async (name) => Object.assign(...(await Promise.all([name, `setup.${name}`].map(read))));
 const [en, zh] = await Promise.all(Object.keys(LOCALES).map(load));
 
 export let language = localStorage.getItem("language") ?? navigator.language.slice(0, 2);
