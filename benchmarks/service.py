@@ -106,6 +106,17 @@ def streaming() -> None:
         )
 
 
+def timed_hold_ms(service: Served, tap: Tap) -> float:
+    """Returns once the rig is held."""
+    tap.held.clear()
+    asked_at = time.perf_counter()
+    state = service.do("hold")["state"]
+    while state != "held":
+        state = service.http.get("/api/v1/live").json()["state"]
+    assert tap.held.wait(5)
+    return 1000 * (tap.held_at - asked_at)
+
+
 def hold() -> None:
     print(f"| {HOLDS} holds, from the HTTP request to the port | Median | p99 | Worst |\n| --- | --- | --- | --- |")
     random = Random(0)
@@ -115,21 +126,18 @@ def hold() -> None:
         ("While planning", endless, 0),
         ("Under a flood", greedy, 4),
     ]:
-        with rig_running(extra, tapped=True) as (service, tap):
-            start_tray(service, BARE, FULL)
-            took_ms = []
-            with flood(service.url, senders):
-                for _ in range(HOLDS):
-                    time.sleep(random.uniform(0.03, 0.1))
-                    tap.held.clear()
-                    asked_at = time.perf_counter()
-                    state = service.do("hold")["state"]
-                    while state != "held":
-                        state = service.http.get("/api/v1/live").json()["state"]
-                    assert tap.held.wait(5)
-                    took_ms.append(1000 * (tap.held_at - asked_at))
-                    service.do("unhold")
-            assert (service.status()["left_s"] == 0) == (extra is endless), "the plan must outlast only its own holds"
+        took_ms: list[float] = []
+        while len(took_ms) < HOLDS:  # with a new rig, if the plan is ready before the holds are over
+            with rig_running(extra, tapped=True) as (service, tap):
+                start_tray(service, BARE, FULL)
+                with flood(service.url, senders):
+                    while len(took_ms) < HOLDS:
+                        time.sleep(random.uniform(0.03, 0.1))
+                        one_ms = timed_hold_ms(service, tap)
+                        if service.do("unhold")["left_s"] and extra is endless:
+                            break
+                        took_ms.append(one_ms)
+                assert took_ms if extra is endless else service.status()["left_s"], f"no hold came {name.lower()}"
         p99_ms = statistics.quantiles(took_ms, n=100, method="inclusive")[98]
         print(f"| {name} | {statistics.median(took_ms):.1f} ms | {p99_ms:.1f} ms | {max(took_ms):.1f} ms |", flush=True)
 
