@@ -49,8 +49,8 @@ def tray_routes(service: Service) -> APIRouter:
     # down to the bytes of its answer, is done off the loop, and by one thread, since each busy one is a rival.
     intake = ThreadPoolExecutor(max_workers=1, thread_name_prefix="http-maps")
 
-    def take(data: bytes, role: Role, tray_id: str, tray_type: str | None) -> Response:
-        receipt = service.submit(data, role, tray_id, tray_type=tray_type)
+    def take(data: bytes, role: Role, tray_id: str, tray_type: str | None, visit: str | None) -> Response:
+        receipt = service.submit(data, role, tray_id, tray_type=tray_type, visit=visit)
         answer = Accepted.of(receipt.tray).model_copy(update={"notes": list(receipt.notes)})
         return Response(answer.model_dump_json(), 201 if receipt.is_new else 200, media_type="application/json")
 
@@ -67,6 +67,7 @@ def tray_routes(service: Service) -> APIRouter:
         role: Role,
         tray_id: Annotated[str, Query(alias="id")],
         tray_type: str | None = None,
+        visit: Annotated[str | None, Query(description="Tells a new visit from a repeated message.")] = None,
     ) -> Response:
         """Queue a tray. The body is its grade map in any supported format, and is on disk before the answer."""
         async with uploads:
@@ -75,7 +76,7 @@ def tray_routes(service: Service) -> APIRouter:
             except BadInput as refusal:
                 service.note_rejection(tray_id, refusal)
                 raise
-            return await asyncio.wrap_future(intake.submit(take, data, role, tray_id, tray_type))
+            return await asyncio.wrap_future(intake.submit(take, data, role, tray_id, tray_type, visit))
 
     @router.get("/trays/{id}", responses=documented(e404=_NO_TRAY))
     def tray(id: str) -> TrayView:

@@ -5,7 +5,7 @@ from enum import StrEnum
 
 import structlog
 
-from controller.errors import BadInput, NotNow, QueueFull, Refusal, StorageFailure, quoted
+from controller.errors import BadInput, NotNow, QueueFull, Refusal, StorageFailure
 from controller.service import Service
 from controller.trays import Role
 
@@ -31,11 +31,18 @@ class Verdict:
 
 
 def offer(
-    service: Service, data: bytes, role: Role, tray_id: str, tray_type: str | None, source: str | None = None
+    service: Service,
+    data: bytes,
+    role: Role,
+    tray_id: str,
+    tray_type: str | None,
+    source: str | None = None,
+    *,
+    visit: str | None = None,
 ) -> Verdict:
     """Raises nothing but TRY_LATER."""
     try:
-        receipt = service.submit(data, role, tray_id, tray_type=tray_type, source=source)
+        receipt = service.submit(data, role, tray_id, tray_type=tray_type, source=source, visit=visit)
     except TRY_LATER:
         raise
     except Refusal as refusal:
@@ -43,11 +50,8 @@ def offer(
     except Exception as error:  # tried again and again, this map would hold up all those behind it
         log.exception("a map could not be read", tray=tray_id)
         return reject(service, tray_id, f"The service failed with {type(error).__name__}. Its log says more.")
-    tray = f"{role} tray {quoted(tray_id)}"
-    if receipt.is_new:
-        return Verdict(tray_id, Outcome.QUEUED, f"Queued as {tray}.", receipt.notes)
-    detail = f"The {tray} is already known, with the same grades, and is {receipt.tray.state}. It was not queued again."
-    return Verdict(tray_id, Outcome.KNOWN, detail, receipt.notes, id_taken=True)
+    outcome = Outcome.QUEUED if receipt.is_new else Outcome.KNOWN
+    return Verdict(tray_id, outcome, receipt.detail, receipt.notes, id_taken=not receipt.is_new)
 
 
 def reject(service: Service, tray_id: str, reason: str) -> Verdict:

@@ -4,6 +4,8 @@
     commands/NAME         in    if enabled            replies/NAME              out   whether it was obeyed
     status                out   retained              finished/ROLE             out   a finished tray's cells
 
+A map's topic may end in /visit=TEXT, and its verdict's then does too.
+
 Maps, reports and commands each have a connection and a thread. So a command never waits behind a map, in the broker,
 on the wire or here, and the broker keeps maps for us while we are away, but never commands.
 """

@@ -65,6 +65,6 @@ class Maps:
 
     def _judge(self, address: str, data: bytes) -> Verdict:
         if to := Address.parse(address):
-            return offer(self._service, data, to.role, to.tray_id, to.tray_type)
+            return offer(self._service, data, to.role, to.tray_id, to.tray_type, visit=to.visit)
         reason = f"A map was sent to {quoted(f'maps/{address}')}. Send it to maps/target/ID or maps/supply/ID."
         return reject(self._service, address.split("/")[:2][-1], reason)

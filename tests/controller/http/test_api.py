@@ -26,6 +26,15 @@ def test_a_map_is_created_once_repeated_freely_and_never_replaced(http):
     assert tray["cells"] == {str(cell): grade for cell, grade in tray_of(3).items()}
 
 
+def test_a_named_visit_tells_a_tray_that_came_back_from_a_repeated_message(http):
+    def send(visit):
+        return http.post("/api/v1/trays", params={"role": "target", "id": "t", "visit": visit}, content=MAP).status_code
+
+    assert send("monday") == 201
+    http.delete("/api/v1/trays/t")
+    assert [send("monday"), send("friday"), send("")] == [200, 201, 422]
+
+
 @pytest.mark.parametrize(
     ("change", "code", "cause"),
     [

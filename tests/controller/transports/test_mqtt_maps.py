@@ -40,7 +40,7 @@ def test_each_map_gets_a_verdict_and_only_a_new_one_is_queued(site):
 @either_version
 def test_a_huge_map_is_cut_short_in_memory_and_still_gets_its_verdict(site, monkeypatch):
     sizes, offer = [], maps.offer
-    monkeypatch.setattr(maps, "offer", lambda *given: sizes.append(len(given[1])) or offer(*given))
+    monkeypatch.setattr(maps, "offer", lambda *given, **more: sizes.append(len(given[1])) or offer(*given, **more))
     for number, times in enumerate([1, 2, 2, 2, 2, 10]):  # more than may be unacknowledged at once
         assert "2 MiB" in site.peer.submit(f"target/huge-{number}", bytes(times * LARGEST_MAP_BYTES + 1))["detail"]
     assert site.peer.submit("target/next", MAP)["verdict"] == "queued"

@@ -62,6 +62,15 @@ def test_an_abort_retained_earlier_is_not_obeyed_at_each_connection(broker, make
     assert (site.bench.now.state, site.peer.heard("replies/abort")) == ("stopped", [])
 
 
+@either_version
+def test_a_visit_in_the_topic_tells_a_tray_that_came_back_from_a_repeated_message(site):
+    assert site.peer.submit("target/t/visit=1", MAP)["verdict"] == "queued"
+    site.bench.service.cancel("t")
+    assert site.peer.submit("target/t/visit=1", MAP)["verdict"] == "known"
+    assert site.peer.submit("target/t/50/visit=2", MAP)["detail"] == 'Queued as target tray "t", for its visit 2.'
+    assert site.peer.submit("target/t/visit=", MAP)["verdict"] == "rejected"
+
+
 @pytest.mark.parametrize(
     ("levels", "address"),
     [
