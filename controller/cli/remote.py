@@ -24,7 +24,7 @@ _MACHINE_COMMANDS = {
     Command.START: "Say that the next target tray is on the bed, and fill it.",
     Command.HOLD: "Brake at once, keeping the seedling.",
     Command.UNHOLD: "Carry on, or say that the next supply tray is in place.",
-    Command.STOP: "Plant the seedling in hand, then park.",
+    Command.STOP: "Plant all that is in hand, then park.",
     Command.ABORT: "Halt now and drop all queued motion.",
     Command.CLEAR: "Acknowledge a fault.",
 }
@@ -35,18 +35,23 @@ _MACHINE_COMMANDS = {
 @click.option("--role", type=opt.one_of(Role), required=True, help="Whether to fill this tray or take from it.")
 @click.option("--id", "tray_id", metavar="ID", help="Default: the file's name, less its ending.")
 @opt.tray_type
+@click.option("--visit", metavar="TEXT", help="A name for this grading, which tells a new visit from a repeat.")
 @opt.url
 @opt.as_json
-def submit(file: Path, role: Role, tray_id: str | None, tray_type: str | None, url: str, as_json: bool) -> None:
+def submit(
+    file: Path, role: Role, tray_id: str | None, tray_type: str | None, visit: str | None, url: str, as_json: bool
+) -> None:
     """Queue the tray whose grade map is FILE."""
     data = read_bounded(file, "the grade map", MOST_SENT_BYTES)
     if len(data) > MOST_SENT_BYTES:
         raise BadInput(f"{file}: this is far too large for a grade map.")
-    query = {"role": role, "id": file.stem if tray_id is None else tray_id, "tray_type": tray_type}
+    query = {"role": role, "id": file.stem if tray_id is None else tray_id, "tray_type": tray_type, "visit": visit}
     code, tray = Client(url).ask("POST", "trays", body=data, **query)
     for note in tray["notes"]:
         print(note, file=sys.stderr)
-    verdict = "Queued" if code == 201 else f"Already known, and {tray['state']}"
+    if code != 201 or tray["admission"] == "replaced":
+        print(tray["detail"], file=sys.stderr)
+    verdict = "Queued" if code == 201 else f"Already known, and {tray['state']}, so nothing was queued"
     _print(tray, f"{verdict}: {role} {_summary(tray)}", as_json)
 
 
@@ -131,6 +136,26 @@ def cancel(tray_id: str, url: str, as_json: bool) -> None:
 
 @remote.command()
 @opt.tray_id
+@click.option("--as-graded", is_flag=True, help="The wrong tray was on the bed: queue this one as the camera saw it.")
+@opt.url
+@opt.as_json
+def requeue(tray_id: str, as_graded: bool, url: str, as_json: bool) -> None:
+    """Queue a given-up or set-aside tray again, with its cells as they are now."""
+    _, found = Client(url).ask("POST", "trays", tray_id, "requeue", as_graded="true" if as_graded else None)
+    _print(found, f"Queued: {found['role']} {_summary(found)}", as_json)
+
+
+@remote.command()
+@opt.url
+@opt.as_json
+def empty_bin(url: str, as_json: bool) -> None:
+    """Say that the waste bin has been emptied."""
+    _, now = Client(url).ask("POST", "waste", "empty")
+    _print(now, "The waste bin counts as empty.", as_json)
+
+
+@remote.command()
+@opt.tray_id
 @click.argument("position", type=click.IntRange(min=1))
 @opt.url
 @opt.as_json
@@ -157,7 +182,8 @@ def _summary(tray: Json) -> str:
     count, noun = (tray["holes"], "hole") if tray["role"] == Role.TARGET else (tray["good"], "seedling")
     parts = [f"{count} {noun}{'' if count == 1 else 's'}"]
     parts += [f"{key.replace('_', ' ')} {' '.join(tray[key])}" for key in ("unknown", "in_doubt") if tray.get(key)]
-    return f"{tray['id']} (type {tray['tray_type']}): {', '.join(parts)}"
+    visit = f", visit {tray['visit']}" if tray["visit"] > 1 else ""
+    return f"{tray['id']} (type {tray['tray_type']}{visit}): {', '.join(parts)}"
 
 
 def _print(answer: Json, words: str, as_json: bool) -> None:

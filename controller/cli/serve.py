@@ -57,10 +57,14 @@ def serve_until_signal(
         log.info("ready", url=listener.url, dry_run=dry_run, state=str(service.state))
         # Under systemd, standard output is the log's own socket, and this thread is the one that acts on a signal.
         QueuedStream(sys.stdout).write(f"{'Dry run' if dry_run else 'Serving'} at {listener.url}\n")
-        notify(READY=1)
-
         watch = partial(_feed_watchdog, service, http, signals)
-        caught = watch(until=lambda: False)
+        with startup.loading_the_planner():  # the panel is up already, and says so too
+            while not (caught := signals.wait(0)) and not service.wait_for_planner(LOOK_S):
+                pass
+        if not caught:
+            startup.end()  # again, now that numba's objects are there
+            notify(READY=1)
+            caught = watch(until=lambda: False)
         log.info("shutting down", signal=caught and caught.name)
         notify(STOPPING=1)
         # The API stays up meanwhile, so that the last moves can still be held or aborted.

@@ -46,6 +46,7 @@ def new_rig_text(port: str | None, trays: Sequence[str], travel: str | None) -> 
         trays="\n\n".join(type_as_text(name, _nominal(*shape, reference, scale)) for name, shape in shapes.items()),
         first_type=f'"{next(iter(shapes))}"',
         operator_token=secrets.token_hex(16),
+        integrator_token=secrets.token_hex(16),
         vision_token=secrets.token_hex(16),
     )
     parse_rig(text, "These trays do not fit this travel")

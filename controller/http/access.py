@@ -3,6 +3,7 @@
 import ipaddress
 import secrets
 import socket
+from enum import StrEnum
 from urllib.parse import urlsplit
 
 from pydantic import SecretStr
@@ -16,9 +17,16 @@ from controller.rig.service import Access
 GUARDED = ("/api/", "/metrics")
 RELAYED = ("forwarded", "x-forwarded-for", "x-real-ip")
 SUBMIT = ("POST", "/api/v1/trays")
+SETUP = "/api/v1/setup"
 TOKEN_PROTOCOL = "token."  # a browser cannot give a WebSocket headers, so it offers its token, in hex, as a protocol
 
 Refused = tuple[int, str]
+
+
+class Caller(StrEnum):
+    INTEGRATOR = "integrator"
+    OPERATOR = "operator"
+    VISION = "vision"
 
 
 def is_loopback(host: str) -> bool:
@@ -72,15 +80,24 @@ class Gate:
             if any(name in headers for name in RELAYED):
                 return 403, "A proxy puts this rig on the network. Set operator_token under [access] in the rig file."
             return None
-        offered = _offered_token(scope, headers)
-        if _matches(offered, self._access.operator_token):
-            return None
-        if not _matches(offered, self._access.vision_token):
+        caller, request = caller_of(scope, self._access), (scope.get("method", "GET"), scope["path"])
+        if caller is None:
             return 401, "This rig needs a token from [access] in its rig file, sent as: Authorization: Bearer TOKEN"
-        method = scope.get("method", "GET")
-        if method in ("GET", "HEAD") or (method, scope["path"]) == SUBMIT:
-            return None
-        return 403, "The vision token may only submit maps and read. This needs the operator token."
+        if caller is not Caller.INTEGRATOR and self._access.integrator_token and scope["path"].startswith(SETUP):
+            return 403, "Set-up needs the integrator token."
+        if caller is Caller.VISION and request[0] not in ("GET", "HEAD") and request != SUBMIT:
+            return 403, "The vision token may only submit maps and read. This needs the operator token."
+        return None
+
+
+def caller_of(scope: Scope, access: Access) -> Caller | None:
+    """Where there is no integrator token, the operator is the integrator too. With no token at all, everyone is."""
+    offered = _offered_token(scope, Headers(scope=scope))
+    if access.operator_token is None or _matches(offered, access.integrator_token or access.operator_token):
+        return Caller.INTEGRATOR
+    if _matches(offered, access.operator_token):
+        return Caller.OPERATOR
+    return Caller.VISION if _matches(offered, access.vision_token) else None
 
 
 def _host_of(url: str) -> str:

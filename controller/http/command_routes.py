@@ -1,12 +1,13 @@
 """Routes for commands, status and monitoring."""
 
-from fastapi import APIRouter, Response
+from fastapi import APIRouter, Request, Response
 from prometheus_client import CONTENT_TYPE_LATEST
 from pydantic import BaseModel
 from starlette.concurrency import run_in_threadpool
 
 from controller.choices import Command
 from controller.errors import Failure, NotFound, did_you_mean, quoted
+from controller.http.access import Caller, caller_of
 from controller.http.problems import documented
 from controller.service import Service
 from controller.service.views import Status
@@ -17,6 +18,10 @@ QUEUE_FRONT = 20  # the answer to a command must not wait for a long queue to be
 
 class Health(BaseModel):
     healthy: bool
+
+
+class Permission(BaseModel):
+    role: Caller
 
 
 def machine_routes(service: Service) -> APIRouter:
@@ -39,6 +44,11 @@ def machine_routes(service: Service) -> APIRouter:
         else:
             await run_in_threadpool(service.command, Command(name), tray)
         return await run_in_threadpool(Status.of, service, QUEUE_FRONT)
+
+    @router.get("/api/v1/access")
+    def access(request: Request) -> Permission:
+        """What the caller's token may do."""
+        return Permission(role=caller_of(request.scope, service.rig.access) or Caller.VISION)
 
     @router.get("/health", responses=documented(e503="The control loop has stopped."))
     def health() -> Health:

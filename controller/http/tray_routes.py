@@ -5,12 +5,13 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import Annotated
 
 from fastapi import APIRouter, Query, Request, Response
-from pydantic import BaseModel, Field, model_validator
+from pydantic import AwareDatetime, BaseModel, Field, model_validator
 from pydantic_core import from_json
 from starlette.requests import ClientDisconnect
 
 from controller.errors import BadInput, TooBig
 from controller.http.problems import documented
+from controller.ledger import Admission
 from controller.maps import LARGEST_MAP_BYTES
 from controller.service import Service
 from controller.service.views import Status, TrayView
@@ -24,6 +25,8 @@ _NO_TRAY = "There is no such tray."
 
 
 class Accepted(TrayView):
+    admission: Admission = Field(description="`known` means that nothing was queued.")
+    detail: str
     notes: list[str] = Field(default=[], description="What the reader noticed, such as why a cell is unknown.")
 
 
@@ -51,7 +54,7 @@ def tray_routes(service: Service) -> APIRouter:
 
     def take(data: bytes, role: Role, tray_id: str, tray_type: str | None, visit: str | None) -> Response:
         receipt = service.submit(data, role, tray_id, tray_type=tray_type, visit=visit)
-        answer = Accepted.of(receipt.tray).model_copy(update={"notes": list(receipt.notes)})
+        answer = Accepted.of(receipt.tray, admission=receipt.admission, detail=receipt.detail, notes=receipt.notes)
         return Response(answer.model_dump_json(), 201 if receipt.is_new else 200, media_type="application/json")
 
     @router.post(
@@ -87,6 +90,15 @@ def tray_routes(service: Service) -> APIRouter:
         """Take a tray out of the queue, or give up one on the bed. Its record stays."""
         return TrayView.of(service.cancel(id))
 
+    @router.post("/trays/{id}/requeue", responses=documented(e404=_NO_TRAY, e409="It is in use, or has nothing left."))
+    def requeue(id: str, as_graded: bool = False) -> TrayView:
+        """Queue a given-up or set-aside tray again, with its cells as they are now. A queued tray stays as it is.
+
+        With `as_graded`, the wrong tray was on the bed. This one is next again, as the camera saw it, and the rig puts
+        the seedlings in hand back into the supply.
+        """
+        return TrayView.of(service.requeue(id, as_graded=as_graded))
+
     @router.put("/trays/{id}/position", responses=documented(e404=_NO_TRAY, e409="It is not queued."))
     def reorder(id: str, turn: Turn) -> Status:
         service.reorder(id, turn.position)
@@ -94,13 +106,25 @@ def tray_routes(service: Service) -> APIRouter:
 
     @router.put("/trays/{id}/cells/{cell}", responses=documented(e404="No such tray or cell.", e409="It is in use."))
     def correct(id: str, cell: str, correction: Correction) -> TrayView:
-        """The operator's word on a cell. It settles a doubt, and the plan follows."""
+        """Say what is really in a cell. It settles a doubt, and the plan follows."""
         return TrayView.of(service.correct(id, Cell.parse(cell), correction.grade))
 
     @router.post("/supply/change", responses=documented(e409="No supply tray is in use, or not the one named."))
     def change_supply(tray: str | None = None) -> TrayView:
         """Take no more from the supply tray. The rig parks and holds when it needs the next."""
         return TrayView.of(service.change_supply(tray))
+
+    @router.post("/waste/empty")
+    def empty_bin() -> Status:
+        """The waste bin has been emptied. A rig that holds for it still needs `unhold`."""
+        service.empty_bin()
+        return Status.of(service)
+
+    @router.delete("/rejections")
+    def dismiss_rejections(up_to: AwareDatetime | None = None) -> Status:
+        """Take rejected maps off the status: all of them, or those up to a moment, such as the `at` of one."""
+        service.dismiss_rejections(up_to)
+        return Status.of(service)
 
     return router
 

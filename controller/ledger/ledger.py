@@ -112,7 +112,8 @@ class Ledger(Queue):
     def note_tray(self, role: Role, seq: int, barcode: str) -> None:
         """The PLC has announced a new tray."""
         with self._store.lock:
-            station = Station(seq, barcode, release=self.stock.stations[role].release)
+            last = self.stock.stations[role].release  # a PLC that has restarted may use its number again
+            station = Station(seq, barcode, release=Release() if last.seq == seq else last)
             self._store.commit(self.stock.with_station(role, station))
 
     def note_clamp(self, role: Role, *, clamped: bool) -> None:
@@ -130,13 +131,14 @@ class Ledger(Queue):
                 stock = self.stock.having(replace(tray, state=TrayState.ACTIVE))
                 self._store.commit(stock.with_station(role, replace(station, taken=True)))
 
-    def release(self, role: Role, station: Station, outcome: Outcome) -> None:
+    def release(self, role: Role, station: Station, outcome: Outcome) -> Release | None:
         """Let the line have a station's tray, unless that station or its tray has changed meanwhile."""
         with self._store.lock:
             if self.stock.stations[role] != station or self.stock.active(role):
-                return
+                return None
             release = Release(station.seq, outcome)
             if station.taken and (tray := self.stock.on_bed(role)):
                 release = Release(station.seq, outcome, tray.moved, tray.left, tray.now.count(Grade.UNKNOWN))
             stock = self.stock.with_on_bed(role, None)
             self._store.commit(stock.with_station(role, replace(station, taken=False, release=release)))
+            return release

@@ -3,10 +3,10 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from controller.ledger import Transfer
+from controller.ledger import Release, Transfer
 from controller.machine.states import Mode
 from controller.planning import Plan
-from controller.trays import Tray
+from controller.trays import Role, Tray
 
 
 @dataclass(frozen=True)
@@ -40,5 +40,14 @@ class Finished:
     tray: Tray
 
 
-Event = Entered | Faulted | Planned | Transferred | Finished
+@dataclass(frozen=True)
+class Released:
+    """The line may take a tray away."""
+
+    role: Role
+    barcode: str
+    release: Release
+
+
+Event = Entered | Faulted | Planned | Transferred | Finished | Released
 Announce = Callable[[Event], None]

@@ -45,11 +45,11 @@ class Handshake:
         if not monitor.rig.is_served(role):
             return
         if not in_place:
-            self._unclamp(role)  # before waiting for anyone else's write
+            self.unclamp(role)  # before waiting for anyone else's write
         with self._reporting:
             is_new = seq not in (0, monitor.ledger.stock.stations[role].seq)
             if is_new or not in_place:
-                self._unclamp(role)
+                self.unclamp(role)
                 monitor.ledger.note_clamp(role, clamped=False)
             if is_new:
                 monitor.ledger.note_tray(role, seq, barcode)
@@ -60,7 +60,8 @@ class Handshake:
                     monitor.line = replace(monitor.line, clamped=monitor.line.clamped | {role})
                 monitor.changed.notify_all()
 
-    def _unclamp(self, role: Role) -> None:
+    def unclamp(self, role: Role) -> None:
+        """Brake, if the rig is at work on that station's tray. Never waits for the disk. `report` must follow."""
         monitor = self._monitor
         with monitor.changed:
             was_clamped = role in monitor.line.clamped

@@ -53,9 +53,10 @@ def parse_rig(text: str, source: str) -> Rig:
 
 
 def _worded(problem: ErrorDetails) -> str:
-    keys = [
-        str(key + 1 if isinstance(key, int) else key) for key in problem["loc"]
-    ]  # lists count from 1, as grippers do
+    place = list(problem["loc"])
+    if place[:2] == ["head", "grippers"] and place[2:] and isinstance(place[2], int):
+        place[2] += 1  # grippers are numbered from 1
+    keys = [str(key) for key in place]
     cause = problem.get("ctx", {}).get("error")
     if isinstance(cause, KeyProblem):
         keys.append(cause.key)

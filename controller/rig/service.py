@@ -72,6 +72,7 @@ Token = Annotated[SecretStr, AfterValidator(_strong)]
 
 class Access(Section):
     operator_token: Token | None = None
+    integrator_token: Token | None = None  # with one, set-up is closed to the others
     vision_token: Token | None = None
     hosts: tuple[str, ...] = ()  # the names under which the service is reached, beside its own addresses
 
@@ -79,8 +80,10 @@ class Access(Section):
     def _tokens_tell_callers_apart(self) -> Self:
         if self.hosts and not self.operator_token:
             raise KeyProblem("operator_token", "is missing, so anyone who reaches those hosts could move the rig")
-        if self.vision_token and not self.operator_token:
+        if (self.vision_token or self.integrator_token) and not self.operator_token:
             raise KeyProblem("operator_token", "is missing, so nobody could command the rig")
         if self.vision_token and self.vision_token == self.operator_token:
             raise KeyProblem("vision_token", "is the same as operator_token, so the camera could move the rig")
+        if self.integrator_token and self.integrator_token in (self.operator_token, self.vision_token):
+            raise KeyProblem("integrator_token", "is the same as another token, so it would keep nobody out of set-up")
         return self

@@ -2,7 +2,7 @@
 
 import structlog
 
-from controller.machine.events import Entered, Event, Faulted, Finished, Planned, Transferred
+from controller.machine.events import Entered, Event, Faulted, Finished, Planned, Released, Transferred
 
 log = structlog.get_logger()
 
@@ -23,3 +23,5 @@ def log_event(_at: float, event: Event | None) -> None:
             log.info("transfer" if transfer.supply else "pull", outcome=transfer.stage.value, **fields)
         case Finished(tray):
             log.info("tray finished", tray=tray.id, role=tray.role.value, state=tray.state.value, moved=tray.moved)
+        case Released(role, barcode, release):
+            log.info("tray released", role=role.value, barcode=barcode, outcome=release.outcome.name.lower())

@@ -6,6 +6,7 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
 from dataclasses import dataclass, replace
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import Self
 
@@ -58,7 +59,7 @@ class Receipt:
 
 @dataclass(frozen=True)
 class Rejection:
-    at: float
+    at: datetime
     tray_id: str
     reason: str
 
@@ -184,7 +185,7 @@ class Service:
         with self._editing():
             self.ledger.empty_bin()
 
-    def dismiss_rejections(self, up_to: float | None = None) -> None:
+    def dismiss_rejections(self, up_to: datetime | None = None) -> None:
         """Take those made up to a moment off the status. The log keeps them."""
         for rejection in self.rejections:
             if up_to is None or rejection.at <= up_to:
@@ -193,7 +194,7 @@ class Service:
 
     def note_rejection(self, tray_id: str, refusal: Refusal) -> None:
         """For a transport that turns a map down itself, so that the operator still sees why."""
-        self._rejections.appendleft(Rejection(time.time(), tray_id[:LONGEST_ID], str(refusal)))
+        self._rejections.appendleft(Rejection(datetime.now(UTC), tray_id[:LONGEST_ID], str(refusal)))
         self.metrics.rejected.inc()
         log.warning("map rejected", tray=tray_id[:LONGEST_ID], cause=str(refusal))
 

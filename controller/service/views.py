@@ -1,6 +1,6 @@
 """The JSON that other programs read, over HTTP and MQTT alike. Fields may be added, but never renamed or taken away."""
 
-from datetime import UTC, datetime
+from datetime import datetime
 from typing import Any, Literal, Self
 
 from pydantic import BaseModel, Field
@@ -21,8 +21,8 @@ class QueuedTray(BaseModel):
     holes: int = Field(description="Empty and weak cells.")
 
     @classmethod
-    def of(cls, tray: Tray) -> Self:
-        return cls(**cls._fields(tray))
+    def of(cls, tray: Tray, **more: object) -> Self:
+        return cls(**cls._fields(tray) | more)
 
     @classmethod
     def _fields(cls, tray: Tray) -> dict[str, Any]:
@@ -158,8 +158,5 @@ class Status(BaseModel):
             queued=len(now.stock.queue),
             left_s=round(progress.left_s, 1),
             seedlings_per_hour=round(progress.per_hour) if progress.per_hour else None,
-            rejected=[
-                RejectionView(at=datetime.fromtimestamp(each.at, UTC), id=each.tray_id, reason=each.reason)
-                for each in service.rejections
-            ],
+            rejected=[RejectionView(at=each.at, id=each.tray_id, reason=each.reason) for each in service.rejections],
         )

@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from controller.errors import Refusal, StorageFailure
-from controller.machine.events import Finished, Planned
+from controller.machine.events import Finished, Planned, Released
 from controller.machine.filling import paths, routes
 from controller.machine.filling.actions import (
     Action,
@@ -101,7 +101,8 @@ class Filling:
                 with suppress(Refusal):  # an operator got there first
                     self._announce_end(self._ledger.cancel(tray.id))
             case ReleaseTray(role, station, outcome):
-                self._ledger.release(role, station, outcome)
+                if release := self._ledger.release(role, station, outcome):
+                    self._jobs.announce(Released(role, station.barcode, release))
 
     def _make_plan(self, action: MakePlan, now: Situation) -> None:
         stock, target, supply = now.stock, action.target, now.active(Role.SUPPLY)

@@ -17,6 +17,7 @@ from controller.transports.verdict import Verdict
 from controller.trays import Role
 
 # What editors, office suites, browsers, file servers and copying tools leave beside a file, or write on the way to it.
+_VISIT = ".visit="
 _PASSING = re.compile(
     r"[.~#].*|.*~|thumbs\.db|desktop\.ini|.*\.(te?mp|part|partial|filepart|crdownload|download|swp|bak|lock|lck)",
     re.IGNORECASE | re.DOTALL,
@@ -58,9 +59,16 @@ class Arrival:
         """Files that were first seen together go by age, and then by name, with 9 before 10."""
         return self.seen_s, self.stamp.written_ns, re.sub(r"\d+", lambda number: number[0].zfill(20), self.path.name)
 
+    @property
+    def visit(self) -> str | None:
+        """From a name such as T-7.visit=0830.csv."""
+        return legible(self.path.stem).partition(_VISIT)[2] or None
+
     def tray_id(self, *, names_repeat: bool) -> str:
         """The same after a restart, which is why a crash can queue nothing twice."""
         stem = legible(self.path.stem)
+        if self.visit:
+            return stem.partition(_VISIT)[0]
         if not names_repeat:
             return stem
         seconds, nanoseconds = divmod(self.stamp.written_ns, 10**9)

@@ -73,7 +73,9 @@ class Watcher:
         if data is None:
             return None
         if last_chance or shows_its_end(data, self._service.rig, arrival.tray_type):
-            return offer(self._service, data, arrival.role, tray_id, arrival.tray_type, source), data
+            return offer(
+                self._service, data, arrival.role, tray_id, arrival.tray_type, source, visit=arrival.visit
+            ), data
         arrival.doubtful = True
         return None
 

@@ -62,3 +62,18 @@ def test_a_reverse_proxy_is_let_in_under_a_listed_name(make_bench, connect):
     http = connect(make_bench(rig_with(TOKENS)))
     headers = {"Host": "rig.example", "Origin": "https://rig.example", "Authorization": f"Bearer {OPERATOR}"}
     assert http.get("/api/v1/status", headers=headers).status_code == 200
+
+
+def test_an_integrator_token_keeps_the_others_out_of_setup(make_bench, connect):
+    integrator = "the-integrator-only"
+    http = connect(make_bench(rig_with(f'{TOKENS}\nintegrator_token = "{integrator}"')))
+
+    def answers(token):
+        headers = {"Authorization": f"Bearer {token}"}
+        asked = [("GET", "setup"), ("DELETE", "setup/draft"), ("POST", "commands/abort")]
+        codes = [http.request(method, f"/api/v1/{path}", headers=headers).status_code for method, path in asked]
+        return [http.get("/api/v1/access", headers=headers).json()["role"], *codes[:2], codes[2]]
+
+    assert answers(integrator) == ["integrator", 200, 200, 200]
+    assert answers(OPERATOR) == ["operator", 403, 403, 200]
+    assert answers(VISION) == ["vision", 403, 403, 403]

@@ -232,3 +232,18 @@ def test_a_restart_and_repeated_writes_neither_start_a_tray_twice_nor_lose_one(m
         bench.do("stop", until="stopped")
     assert bench.service.tray("b").state == "queued"
     bench.check()
+
+
+def test_a_number_that_was_released_before_releases_no_later_tray(make_line):
+    bench, plc = make_line()
+    trays = queue(bench, a=0, b=0, c=2)
+    plc.bring(TARGET, "a", trays["a"])
+    bench.do("start")
+    plc.take_away(TARGET)
+    bench.do("hold", until="held")
+    plc.bring(TARGET, "b", trays["b"])
+    plc.seq[TARGET] = 0
+    plc.bring(TARGET, "c", trays["c"])
+    assert plc.station(TARGET).has_tray
+    bench.do("unhold")
+    assert plc.take_away(TARGET).moved == 2

@@ -53,7 +53,7 @@ def test_the_head_stops_where_every_tip_is_well_inside_the_chute():
         ("[park]", "[sensor]\nfitted = true\n[park]", "sensor.fitted is for [gripper]"),
         ("[-355, -300]", "[-345, -300]", "waste.centre_mm puts the chute over trays.50.target"),
         ("[-355, -300]", "[-800, -300]", "waste.centre_mm puts the chute where gripper 1 cannot reach it"),
-        ('["weak"]', '["good"]', "waste.pull.1 must be 'weak' or 'empty'"),
+        ('["weak"]', '["good"]', "waste.pull.0 must be 'weak' or 'empty'"),
         ('["weak"]', '"weak"', "waste.pull must be a list"),
     ],
 )

@@ -322,3 +322,11 @@ def test_a_type_of_tray_saved_on_the_setup_screen_gets_its_subfolder_without_a_r
     bench.service.refit(rig_with(SHORT_TRAY))
     inbox.put("target/short/new.csv", csv_of(tray_of(2, shape=(5, 5))))
     assert inbox.wait() == ["new"]
+
+
+def test_a_files_name_can_tell_a_new_visit_from_a_repeat(inbox):
+    for visit, expected in (("0830", ["T-7"]), ("0830", []), ("1415", ["T-7"])):
+        inbox.put(f"target/T-7.visit={visit}.csv")
+        assert inbox.wait(PATIENCE_S) == expected
+        inbox.bench.service.cancel("T-7")
+    assert (inbox.bench.service.tray("T-7").visit, inbox.bench.service.tray("T-7").label) == (2, "1415")
