@@ -13,7 +13,6 @@ from controller.machine.filling.actions import (
     WaitForLine,
 )
 from controller.machine.filling.situation import Situation
-from controller.machine.guidance import misfit
 from controller.machine.notices import Cause, Notice
 from controller.planning import Work
 from controller.trays import Grade, Role, Tray, TrayState
@@ -41,7 +40,7 @@ def _at(role: Role, station: Station, now: Situation) -> Action | None:
     if station.unclamped:
         return GiveUp(active) if active else now.clear(ReleaseTray(role, station, Outcome.NEEDS_A_LOOK))
     if station.taken and active:
-        return GiveUp(active) if _misfits(active, now) else None
+        return None if now.fits(active) else GiveUp(active)
     if station.taken and on_bed:
         return now.clear(ReleaseTray(role, station, _outcome(on_bed, now)))
     if now.stopping or not now.line.alive or role not in now.line.clamped:
@@ -62,21 +61,17 @@ def _at(role: Role, station: Station, now: Situation) -> Action | None:
 
 
 def _outcome(tray: Tray, now: Situation) -> Outcome:
-    if _misfits(tray, now):
+    if not now.fits(tray):
         return Outcome.NEEDS_A_LOOK
     if tray.state is TrayState.CANCELLED or tray.left:
         return Outcome.GIVEN_UP
     return Outcome.NEEDS_A_LOOK if tray.role is Role.TARGET and tray.now.count(Grade.UNKNOWN) else Outcome.FINISHED
 
 
-def _misfits(tray: Tray, now: Situation) -> bool:
-    return misfit(tray.now, tray.role, now.rig, dry_run=now.dry_run) is not None
-
-
 def _preload(now: Situation) -> Action | None:
     if (stops := now.planned) is None:
         queued = (tray for tray in now.stock.queue if tray.role is Role.TARGET and tray.left)
-        expected = next((tray for tray in queued if not _misfits(tray, now)), None)
+        expected = next((tray for tray in queued if now.fits(tray)), None)
         return MakePlan(expected, preload=True) if expected else None
     if stops and stops[0].work is Work.PICK:
         return DoStop(stops[0], stops[1:])

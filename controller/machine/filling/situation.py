@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from controller.machine.filling.actions import Action, MoveAway, Posture
+from controller.machine.guidance import misfit
 from controller.machine.snapshot import Facts
 from controller.planning import Stop
 from controller.trays import Role, Tray, TrayState, Visit
@@ -40,9 +41,12 @@ class Situation(Facts):
 
     def present(self, role: Role) -> Tray | None:
         """The tray that a gripper may enter at a station."""
-        station = self.stock.stations[role]
+        station, tray = self.stock.stations[role], self.stock.on_bed(role)
         clamped = station.taken and not station.unclamped and self.line.alive and role in self.line.clamped
-        return self.stock.on_bed(role) if clamped or not self.rig.is_served(role) else None
+        return tray if tray and (clamped or not self.rig.is_served(role)) and self.fits(tray) else None
+
+    def fits(self, tray: Tray) -> bool:
+        return misfit(tray.now, tray.role, self.rig, dry_run=self.dry_run) is None
 
     def active(self, role: Role) -> Tray | None:
         tray = self.present(role)

@@ -141,7 +141,7 @@ def test_a_tray_of_the_wrong_type_or_role_or_with_an_unknown_cell_needs_a_look(m
     bench.submit("spare", SUPPLY, tray_of(2), on_bed=False)
     blurred = tray_of(1).regraded(Cell(0, 0), Grade.UNKNOWN)
     bench.submit("blurred", TARGET, blurred, on_bed=False)
-    bench.do("start")
+    bench.do("start", until="suspended")
     for name, grades, moved in (("odd", None, 0), ("spare", None, 0), ("blurred", blurred, 1)):
         plc.bring(TARGET, name, grades)
         release = plc.take_away(TARGET)
