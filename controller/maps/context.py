@@ -7,7 +7,7 @@ from controller.maps.flaws import counted, some
 from controller.maps.labels import Labels
 from controller.rig import Rig, TrayType
 from controller.rig.vision import Turn
-from controller.trays import Grade, GradeMap
+from controller.trays import Grade, GradeMap, Role
 
 NAME_THE_TYPE = "Name the tray type with --tray-type, or with tray_type beside the map"
 
@@ -46,6 +46,12 @@ class Context:
         """How many cells lie down and across."""
         name = next(name for name, each in self.rig.trays.items() if each is kind)
         return self.turn(name, as_seen=as_seen).shape(kind.rows, kind.columns)
+
+    def cell_aspect(self, name: str) -> float:
+        """A cell's height over its width, as the camera sees it."""
+        grid = self.rig.trays[name].grid(Role.TARGET)
+        aspect = abs(grid.next_row / grid.next_column)
+        return 1 / aspect if self.rig.camera.turn(name).row_a == "down" else aspect
 
     def fitting(self, rows: int, columns: int, *, as_seen: bool) -> list[str]:
         return [name for name, kind in self.types.items() if self.shape(kind, as_seen=as_seen) == (rows, columns)]

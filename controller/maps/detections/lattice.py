@@ -1,51 +1,52 @@
 """Where a tray's cells lie in the image. Points are complex numbers: x + yj, with y down."""
 
-import math
 from collections.abc import Sequence
 
-_FAR = complex(1e9, 1e9)
+Spot = tuple[int, int]  # a cell's row and column in the image
 
 
 class Lattice:
-    """Maps between the image and cell units, in which the top left cell spans 0 to 1 each way.
+    """Maps cell units, in which the top left cell spans 0 to 1 each way, to the image.
 
     A flat tray seen from any angle is a projective image of a square, and four corners fix that map.
     """
 
     def __init__(self, corners: Sequence[complex], down: int, across: int, rim: tuple[float, float]) -> None:
-        self.corners, self.down, self.across = corners, down, across
-        self._rim = complex(*rim)
-        self._span = complex(across, down) + 2 * self._rim
+        self.corners, self.down, self.across, self.rim = corners, down, across, rim
+        self.span = complex(across, down) + 2 * complex(*rim)  # of the outline, in cells
         origin, right, far, below = corners
         bend, side, foot = origin - right + far - below, right - far, below - far
-        self._lean = complex(_cross(bend, foot), _cross(side, bend)) / _cross(side, foot)
-        self._u = right - origin + self._lean.real * right
-        self._v = below - origin + self._lean.imag * below
+        lean = complex(_cross(bend, foot), _cross(side, bend)) / _cross(side, foot)
+        self._lean = complex(lean.real / self.span.real, lean.imag / self.span.imag)
+        self._u = (right - origin + lean.real * right) / self.span.real
+        self._v = (below - origin + lean.imag * below) / self.span.imag
+        self._origin = origin + rim[0] * self._u + rim[1] * self._v
+        self._depth = 1 + rim[0] * self._lean.real + rim[1] * self._lean.imag
 
     def to_image(self, point: complex) -> complex:
-        point += self._rim
-        u, v = point.real / self._span.real, point.imag / self._span.imag
-        return (self.corners[0] + u * self._u + v * self._v) / (1 + u * self._lean.real + v * self._lean.imag)
+        u, v = point.real, point.imag
+        return (self._origin + u * self._u + v * self._v) / (self._depth + u * self._lean.real + v * self._lean.imag)
 
-    def to_cells(self, point: complex) -> complex:
-        along_u, along_v = self._u - self._lean.real * point, self._v - self._lean.imag * point
-        area, offset = _cross(along_u, along_v), point - self.corners[0]
-        if area <= 1e-12:  # beyond the horizon of the tray's plane
-            return _FAR
-        u, v = _cross(offset, along_v) / area, _cross(along_u, offset) / area
-        return complex(u * self._span.real, v * self._span.imag) - self._rim
+    @property
+    def matrix(self) -> list[list[float]]:
+        """`to_image` in homogeneous coordinates, for many points at once."""
+        return [
+            [self._u.real, self._v.real, self._origin.real],
+            [self._u.imag, self._v.imag, self._origin.imag],
+            [self._lean.real, self._lean.imag, self._depth],
+        ]
+
+    @property
+    def outline(self) -> list[complex]:
+        """The corners in cell units."""
+        return [step - complex(*self.rim) for step in (0, self.span.real, self.span, self.span.imag * 1j)]
 
     @property
     def pitch(self) -> tuple[float, float]:
         """A cell's mean width and height in the image."""
         origin, right, far, below = self.corners
         width, height = abs(right - origin) + abs(far - below), abs(below - origin) + abs(far - right)
-        return width / 2 / self._span.real, height / 2 / self._span.imag
-
-
-def spot(point: complex) -> tuple[int, int]:
-    """The row and column, as seen, that hold a point in cell units."""
-    return math.floor(point.imag), math.floor(point.real)
+        return width / 2 / self.span.real, height / 2 / self.span.imag
 
 
 def _cross(a: complex, b: complex) -> float:

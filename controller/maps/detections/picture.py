@@ -9,6 +9,7 @@ from controller.trays import Cell, Grade, GradeMap
 
 _INKS = {Grade.GOOD: "#17692c", Grade.WEAK: "#a85a00", Grade.EMPTY: "#1d4fb8", Grade.UNKNOWN: "#b0127a"}
 _FILLS = {Grade.GOOD: "#dff2e1", Grade.WEAK: "#ffe3b8", Grade.EMPTY: "#ffffff", Grade.UNKNOWN: "#f8d3ec"}
+_DOTTED = 'fill="none" stroke="#333" stroke-width="2" stroke-linecap="round" stroke-dasharray="0 6"'
 _CELL, _MARGIN, _HEAD, _NARROWEST = 56, 24, 84, 560
 
 Project = Callable[[complex], complex]
@@ -29,6 +30,7 @@ def draw_picture(title: str, overlay: Overlay | None, tray: GradeMap | None) -> 
         *_legend(overlay),
         _polygon([project(corner) for corner in overlay.lattice.corners], 'fill="#eee" stroke="#333" stroke-width="2"'),
         *_cells(overlay, tray, project),
+        f'<path d="M {_points([project(corner) for corner in overlay.calibrated.corners])} Z" {_DOTTED}/>',
         *(_box(placed_box, project) for placed_box in overlay.placed_boxes),
         "</svg>\n",
     ])  # fmt: skip
@@ -37,7 +39,7 @@ def draw_picture(title: str, overlay: Overlay | None, tray: GradeMap | None) -> 
 def _plain_overlay(tray: GradeMap) -> Overlay:
     far = complex(tray.columns, tray.rows)
     lattice = Lattice([0, far.real, far, far.imag * 1j], tray.rows, tray.columns, (0, 0))
-    return Overlay(tray.tray_type, lattice, {cell: cell for cell, _ in tray.items()}, [], None, in_pixels=True)
+    return Overlay(tray.tray_type, lattice, lattice, {cell: cell for cell, _ in tray.items()}, [])
 
 
 def _projection(overlay: Overlay) -> tuple[Project, complex]:
@@ -48,7 +50,8 @@ def _projection(overlay: Overlay) -> tuple[Project, complex]:
     lattice = overlay.lattice
     reach = 2 * max(lattice.down, lattice.across)
     boxes = [placed_box.box for placed_box in overlay.placed_boxes if abs(placed_box.at) < reach]
-    points = [*lattice.corners, *(box.centre + side * complex(width, height) / 2 for box in boxes for side in (-1, 1))]
+    points = [*lattice.corners, *overlay.calibrated.corners]
+    points += [box.centre + side * complex(width, height) / 2 for box in boxes for side in (-1, 1)]
     left, top = min(point.real for point in points), min(point.imag for point in points)
 
     def project(point: complex) -> complex:
@@ -64,7 +67,8 @@ def _legend(overlay: Overlay) -> Iterator[str]:
         yield f'<rect x="{x}" y="37" width="14" height="14" fill="{_FILLS[grade]}" stroke="{_INKS[grade]}"/>'
         yield f'<text x="{x + 20}" y="49" fill="{_INKS[grade]}">{grade}</text>'
     if overlay.placed_boxes:
-        yield f'<text x="{_MARGIN}" y="70" fill="#555">Dashed boxes are unsure, between cells or outside.</text>'
+        words = "Dashed boxes are unsure, between cells or outside. Dots mark the calibration."
+        yield f'<text x="{_MARGIN}" y="70" fill="#555">{words}</text>'
 
 
 def _cells(overlay: Overlay, tray: GradeMap | None, project: Project) -> Iterator[str]:
@@ -95,8 +99,11 @@ def _box(placed_box: PlacedBox, project: Project) -> str:
 
 
 def _polygon(points: list[complex], style: str) -> str:
-    listed = " ".join(f"{point.real:.1f},{point.imag:.1f}" for point in points)
-    return f'<polygon points="{listed}" {style}/>'
+    return f'<polygon points="{_points(points)}" {style}/>'
+
+
+def _points(points: list[complex]) -> str:
+    return " ".join(f"{point.real:.1f},{point.imag:.1f}" for point in points)
 
 
 def _xml(text: str) -> str:

@@ -47,6 +47,13 @@ def projection(corners):
     return project
 
 
+def moved(corners, tray, shift=0j, turn_deg=0.0):
+    """The corners of a tray that is turned about its middle, and then shifted by so many cells across and down."""
+    project, size, turn = projection(corners), complex(tray.columns, tray.rows), np.exp(1j * np.radians(turn_deg))
+    points = [corner / 2 * turn + shift + size / 2 for corner in (-size, size.conjugate(), size, -size.conjugate())]
+    return [project(point.real / size.real, point.imag / size.imag) for point in points]
+
+
 def photograph(seen, corners=SLANTED, empty_boxes=True, rim=0.0, seed=0):
     """A box for each cell of a grid of grades, a little off centre, by falling confidence."""
     project, random, found = projection(corners), Random(seed), []

@@ -59,7 +59,7 @@ def test_the_picture_has_each_box_within_a_cell_of_its_own(run, tmp_path):
 
 
 def test_boxes_that_do_not_fit_are_drawn_although_they_are_refused(run, tmp_path):
-    with pytest.raises(BadInput, match=r"between the cells.*See .*tray\.svg"):
+    with pytest.raises(BadInput, match=r"tray type 200.*See .*tray\.svg"):
         run(yolo(photograph(tray().grades)), RIG, "200", picture=tmp_path / "tray.svg")
     assert len(ElementTree.parse(tmp_path / "tray.svg").findall(f"{SVG}g")) == 50
 

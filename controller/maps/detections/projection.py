@@ -1,0 +1,33 @@
+"""Projective maps of many points at once. Here a point is a row of an array: x and y."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from controller.maps.detections.lattice import Lattice
+
+Floats = NDArray[np.float64]
+_FAR = 1e9
+
+
+def projected(matrix: Floats, points: Floats) -> Floats:
+    """A point beyond the horizon of the tray's plane comes out far away."""
+    mapped = points @ matrix[:, :2].T + matrix[:, 2]
+    depth = mapped[:, 2:]
+    return np.where(depth > 1e-12, mapped[:, :2] / np.maximum(depth, 1e-12), _FAR).clip(-_FAR, _FAR)
+
+
+def to_image(lattice: Lattice, points: Floats) -> Floats:
+    return projected(np.array(lattice.matrix), points)
+
+
+def to_cells(lattice: Lattice, points: Floats) -> Floats:
+    return projected(np.linalg.inv(lattice.matrix).astype(float), points)
+
+
+def as_rows(points: list[complex]) -> Floats:
+    return np.array([(point.real, point.imag) for point in points], dtype=float).reshape(-1, 2)
+
+
+def as_complex(points: Floats) -> list[complex]:
+    listed: list[complex] = (points[:, 0] + 1j * points[:, 1]).tolist()
+    return listed
