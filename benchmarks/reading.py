@@ -17,12 +17,16 @@ from zipfile import ZIP_DEFLATED, ZipFile
 
 import openpyxl
 
-from controller.errors import BadInput
+from controller.errors import BadInput, TooBig
 from controller.maps import limits, read_map
 from controller.rig import REFERENCE_RIG, Rig, parse_rig
 from controller.trays import Grade, GradeMap, generate
 
 CLASSES = [Grade.GOOD, Grade.WEAK, Grade.EMPTY]
+VOC_OBJECT = (
+    "<object><name>{}</name>"
+    "<bndbox><xmin>{:g}</xmin><ymin>{:g}</ymin><xmax>{:g}</xmax><ymax>{:g}</ymax></bndbox></object>"
+)
 MORE = """
 [trays.8200]
 rows = 100
@@ -72,9 +76,21 @@ def ordinary(tray: GradeMap) -> dict[str, bytes]:
         for g, x, y, w, h in boxes(tray)
     ]
     categories = [{"id": number, "name": name} for number, name in enumerate(CLASSES)]
+    edges = [
+        (g, 1000 * (x - w / 2), 2000 * (y - h / 2), 1000 * (x + w / 2), 2000 * (y + h / 2))
+        for g, x, y, w, h in boxes(tray)
+    ]
+    labelme = [{"label": g, "points": [box[:2], box[2:]], "shape_type": "rectangle"} for g, *box in edges]
+    values = (
+        {"x": 100 * (x - w / 2), "y": 100 * (y - h / 2), "width": 100 * w, "height": 100 * h, "rectanglelabels": [g]}
+        for g, x, y, w, h in boxes(tray)
+    )
+    results = [{"original_width": 1000, "original_height": 2000, "value": value} for value in values]
+    bits = rows(tray, ",", lambda grade: f"{grade is Grade.GOOD:d}")
     texts = {
         "CSV grid": rows(tray, ","),
         "savetxt": rows(tray, " ", lambda grade: f"{grade is Grade.GOOD:.18e}"),
+        "grid with a legend": f"Tray 1, 2026-03-01\n# 1 = healthy, 0 = no plant\n{bits}",
         "JSON grid": json.dumps({"grades": tray.grades}),
         "list by name": "cell,grade\n" + "\n".join(f"{cell},{grade}" for cell, grade in tray.items()),
         "list by place": "row,column,grade\n" + "\n".join(f"{r},{c},{grade}" for (r, c), grade in tray.items()),
@@ -82,6 +98,10 @@ def ordinary(tray: GradeMap) -> dict[str, bytes]:
         "Ultralytics JSON": json.dumps(ultralytics),
         "Roboflow JSON": json.dumps({"predictions": roboflow}),
         "COCO JSON": json.dumps({"categories": categories, "annotations": coco}),
+        "table of boxes": "name,xmin,ymin,xmax,ymax\n" + "".join("{},{:g},{:g},{:g},{:g}\n".format(*b) for b in edges),
+        "LabelMe JSON": json.dumps({"shapes": labelme}, separators=(",", ":")),
+        "Label Studio JSON": json.dumps([{"annotations": [{"result": results}]}]),
+        "Pascal VOC XML": f"<annotation>{''.join(VOC_OBJECT.format(*box) for box in edges)}</annotation>",
     }
     return {name: text.encode() for name, text in texts.items()} | {"xlsx": xlsx(tray)}
 
@@ -96,7 +116,8 @@ def stuffed(book: bytes, part: str, before: bytes, filler: bytes) -> bytes:
 
 
 def at_the_limits(tray: GradeMap) -> dict[str, bytes]:
-    size, values, random = limits.LARGEST_MAP_BYTES, limits.MOST_VALUES - 10, Random(0)
+    size, values, random = limits.LARGEST_READ_BYTES, limits.MOST_VALUES - 10, Random(0)
+    bulk, ones = limits.LARGEST_MAP_BYTES - 100, ("1," * 16 + "\n") * 32
     texts = {
         "JSON, empty lists": "[" + "[]," * (limits.MOST_LINES - 2) + "[]]",
         "JSON, strings": json.dumps([f"{n:06}" for n in range(values)]),
@@ -113,6 +134,17 @@ def at_the_limits(tray: GradeMap) -> dict[str, bytes]:
         "brackets": "x = [" + "[1]" * (size // 3 - 3) + "]",
         "unclosed quotes": "[[" + ("'" + "a" * 300 + " ") * (size // 303) + "]]",
         "list of cells": "cell,grade\n" + "".join(f"A{n % 9999 + 1},good\n" for n in range(limits.MOST_LINES - 1)),
+        "masks": "[" + ('{"segmentation": [[' + "1," * 400 + "1]]},") * (bulk // 824) + "0]",
+        "masks, only quotes": "[" + '"' * bulk,
+        "masks, only keys": "[" + ('"' + "a" * 39) * (bulk // 40),
+        "XML, elements": "<annotation>" + "<a/>" * values + "</annotation>",
+        "XML, one tag": "<annotation " + " ".join(f'a{n}=""' for n in range(limits.MOST_LINES)) + "/>",
+        "XML, one comment": "<annotation><!--" + "x" * (size - 40) + "--></annotation>",
+        "remarks": "".join(f"# {n} a 1 b = 0 c\n" for n in range(limits.MOST_LINES - 40)) + ones,
+        "remarks, long": "".join(f"# {n}{' a-1' * 240}\n" for n in range(2000)) + ones,
+        "remarks, keys": json.dumps({"grades": [[1] * 16] * 32, "a": [{"b": str(n)} for n in range(values - 600)]}),
+        "table of boxes": "name,x1,y1,x2,y2,a,b,c,d\n"
+        + "".join(f"good,{n % 999},{n % 1999},999,1999,a{n},b{n},c{n},d{n}\n" for n in range(limits.MOST_DETECTIONS)),
         "boxes": "".join(
             f"0 {random.random():.5f} {random.random():.5f} 0.1 0.1 0.3\n" for _ in range(limits.MOST_DETECTIONS)
         ),
@@ -170,7 +202,12 @@ def main() -> None:
     gc.freeze()  # a full collection of all that is loaded is the process's pause, whichever thread sets it off
     print(f"{'format':<20}{'512 cells, ms':>14}{'8,200 cells, ms':>17}{'ratio per cell':>16}")
     for (name, data), more in zip(ordinary(usual).items(), ordinary(large).values(), strict=True):
-        short, long = cpu_ms(data, rig, usual, 40), cpu_ms(more, rig, large, 3)
+        short = cpu_ms(data, rig, usual, 40)
+        try:
+            long = cpu_ms(more, rig, large, 3)
+        except TooBig:
+            print(f"{name:<20}{short:14.1f}{'over a limit':>17}")
+            continue
         print(f"{name:<20}{short:14.1f}{long:17.1f}{long / 8200 / (short / 512):16.2f}")
     print(f"\n{'at the limits':<20}{'total, ms':>14}{'longest wait, ms':>17}{'peak, MB':>16}")
     for name, data in at_the_limits(usual).items():

@@ -12,7 +12,7 @@ from controller.maps.limits import DEEPEST_NESTING, MOST_LINES, MOST_VALUES, at_
 from controller.maps.text import plain
 
 _WRAPPING = re.compile(r"(\s*+(//|#|```)[^\n]*+\n)++")
-_RECORD_LINES = re.compile(r'(\{(?!.*(\[\s*[\[{]|"(grades|cells)"))[^\n]*\}\n){2}')
+_RECORD_LINES = re.compile(r'(\s*+\{(?!.*(\[\s*[\[{]|"(grades|cells)"))[^\n]*\} *\n){2}')
 _HINTS = {"Extra data": " A file holds one map. Was this one appended to an old file?"}
 
 
@@ -31,7 +31,8 @@ def joined_lines(text: str) -> str | None:
     if not _RECORD_LINES.match(text[:2000]):
         return None
     at_most(MOST_LINES, text.count("\n"), "lines")
-    return "[" + text.rstrip().replace("}\n", "},\n") + "]"
+    lines = (line + "," * line.endswith("}") for line in map(str.strip, text.rstrip().split("\n")))
+    return "[" + "\n".join(lines).removesuffix(",") + "]"
 
 
 def parse_json(text: str) -> Any:

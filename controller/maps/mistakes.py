@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 
+from controller.maps.context import Context
 from controller.maps.labels import Labels, is_number
 from controller.maps.legends.phrases import HOLE, sense
 from controller.maps.tables.headings import cell_name
@@ -17,7 +18,9 @@ _UNHEADED_BOXES = (
     "these look like a detector's boxes, but no header says which number is which. "
     "Head the columns xmin, ymin, xmax, ymax and class, and confidence if there is one."
 )
-_PLACES = re.compile(r"[\[(]\s*\d{1,3}\s*,\s*\d{1,3}\s*[\])]|\b[A-Z]{1,2}\d{1,3}\W{1,4}[A-Z]{1,2}\d{1,3}\b|\[[\d, ]*\]")
+_PLACES = re.compile(
+    r"[\[(]\s*\d{1,3}\s*,\s*\d{1,3}\s*[\])]|\b[A-Z]{1,2}\d{1,3}\W{1,4}[A-Z]{1,2}\d{1,3}\b|\[\d[\d, ]*\]"
+)
 _NAMES = re.compile(r"[A-Za-z_\u3400-\u9fff]{1,40}")
 _SHORT = 4000
 
@@ -31,13 +34,17 @@ def holes_only(text: str, labels: Labels) -> str | None:
     return _HOLES_ONLY if senses and all(said[0] in HOLE for said in senses) and not bits else None
 
 
-def true_reason(table: Table, labels: Labels) -> str | None:
-    lines = table.lines[:200]
+def true_reason(table: Table, context: Context) -> str | None:
+    lines, labels = table.lines[:200], context.labels
+    if any(len(line.fields) > 200 for line in lines):
+        return None
     fields = [text for line in lines for text in line.filled]
     names = [text for text in fields if cell_name(text)]
     grades = Counter(labels.stated[key] for text in fields if (key := label_key(text)) in labels.stated)
     each_a_hole = 0 < len(lines) - 2 <= grades.total() <= len(lines) and table.width in (2, 3)
-    if (each_a_hole and grades.keys() <= set(HOLE)) or (len(names) > 1 and len(names) >= len(fields) - 1):
+    only_names = len(names) > 1 and len(names) >= len(fields) - 1
+    is_whole = any(kind.rows * kind.columns in (len(names), grades.total()) for kind in context.types.values())
+    if (only_names or (each_a_hole and grades.keys() <= set(HOLE))) and not is_whole and len(lines) < 200:
         return _HOLES_ONLY
     if table.width <= 12 and len(lines) > 3:
         columns = table.columns(lines[1:], ()).values()

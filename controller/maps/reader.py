@@ -129,7 +129,7 @@ def _read_text(text: str, context: Context) -> Reading | Detections:
     unwrapped, comments = without_wrapping(text)
     if lines := joined_lines(unwrapped):
         table = json_table(parse_json(lines))
-        return _read_table(replace(table, kind="JSONL", unit="line", remarks=comments), context)
+        return _read_table(replace(table, kind="JSONL", remarks=comments), context)
     start = unwrapped[:1000].lstrip()
     if start.startswith(("{", "[", "｛")):
         try:
@@ -153,12 +153,12 @@ def _read_table(table: Table, context: Context, *, as_seen: bool = True) -> Read
         raise BadInput("part of the table was left out when it was printed. Write it with savetxt or to_csv.")
     if detections := table_detections(table, context):
         return detections
-    with _giving_the_true_reason(lambda: true_reason(table, context.labels)):
+    with _giving_the_true_reason(lambda: true_reason(table, context)):
         if columns := find_columns(table, context):
             return Reading(read_list(table, columns, context), f"{table.kind} list of cells")
     if detections := yolo_detections(table, context):
         return detections
-    with _giving_the_true_reason(lambda: true_reason(table, context.labels)):
+    with _giving_the_true_reason(lambda: true_reason(table, context)):
         return Reading(read_grid(table, context, as_seen=as_seen), f"{table.kind} grid")
 
 

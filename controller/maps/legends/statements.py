@@ -23,6 +23,7 @@ _SPELT = {
 _BETWEEN = " \t=:-–—→⇒\"'`*_"  # a number and its meaning
 _BREAK = re.compile(r"((?<!\w)/|/(?![^\W\d])|[,;.|\n()\[\]{}:=])")
 _AFTER_A_ZERO = re.compile(r"(?<=0)(?<!\d0)[ :-]{0,3}([^\W\d]{1,30})")
+_CLASS_LIST = re.compile(r"(?:class[ _]?names|classes|names|labels) ?[:=] ?[\[(]?([^\d\])=:]+)[\])]?")
 _ARROW = re.compile(r"<?[-=]{1,3}>|==")
 
 
@@ -48,32 +49,38 @@ class Statement(NamedTuple):
 
 
 def parse(remark: Remark, labels: Labels, cells: int) -> Statement:
-    text = _without_names(_ARROW.sub("=", folded(remark.text)), labels, cells)
-    parts = _number().split(text.replace("_", " "))
+    text = _ARROW.sub("=", folded(remark.text))
+    if listed := _CLASS_LIST.fullmatch(text):
+        remark = remark._replace(by_order=True)
+        text = ", ".join(f"{number} = {name}" for number, name in enumerate(listed[1].split(",")))
+    parts = _number().split(_without_names(text, labels, cells).replace("_", " "))
     texts, numbers = parts[::2], [_SPELT.get(part) or label_key(part.removesuffix("s")) for part in parts[1::2]]
-    readings = [_paired(remark, texts, numbers, labels, number_first=first) for first in (True, False)]
-    best, other = sorted(readings, key=lambda reading: len(reading.loose))
+    (merit, one), (other_merit, other) = (_paired(remark, texts, numbers, labels, first) for first in (True, False))
     # "healthy 0 empty 1 weak" reads both ways.
-    if len(best.pairs) == len(other.pairs) and best.pairs != other.pairs:
+    if merit == other_merit and one.pairs != other.pairs:
         return Statement(remark, [], " ".join(texts), numbers)
-    return best
+    return one if merit > other_merit else other
 
 
-def _paired(remark: Remark, texts: list[str], numbers: list[str], labels: Labels, *, number_first: bool) -> Statement:
-    """Gives each number the words that follow it, or those before it."""
-    rest, pairs, loose = list(texts), [], []
+def _paired(
+    remark: Remark, texts: list[str], numbers: list[str], labels: Labels, number_first: bool
+) -> tuple[tuple[int, int], Statement]:
+    """Gives each number the words after it, or those before. Its merit counts the pairs, then those with a sign."""
+    rest, pairs, loose, signs = list(texts), [], [], 0
     for position, number in enumerate(numbers, start=number_first):
+        beside = rest[position]
         if number_first:
-            phrase, *others = _BREAK.split(rest[position].lstrip(_BETWEEN + ",;|([)"))
+            phrase, *others = _BREAK.split(beside.lstrip(_BETWEEN + ",;|([)"))
         else:
-            *others, phrase = _BREAK.split(rest[position].rstrip(_BETWEEN + ",;|([)"))
+            *others, phrase = _BREAK.split(beside.rstrip(_BETWEEN + ",;|([)"))
         phrase = phrase.strip(_BETWEEN)
         if all(char.isalpha() or char in _BETWEEN + "/" for char in phrase) and (said := sense(phrase, labels)):
             pairs.append(Pair(number, said))
+            signs += beside.strip()[0 if number_first else -1] in "=:"
             rest[position] = "".join(others)
         else:
             loose.append(number)
-    return Statement(remark, pairs, " ".join(rest), loose)
+    return (len(pairs), signs), Statement(remark, pairs, " ".join(rest), loose)
 
 
 def _without_names(text: str, labels: Labels, cells: int) -> str:

@@ -96,6 +96,7 @@ grade grades graded grading grid matrix array tensor np dtype int uint float boo
 results report export exported generated created checked inspected inspection by on at in from to plug seedling
 seedlings source role type name title note notes remark remarks comment comments meta metadata info key
 value values status state quality ans utc jpg jpeg png csv json confidence score sum vision size
+width height threshold temperature humidity duration exposure calibrated final message
 monday tuesday wednesday thursday friday saturday sunday
 分级 等级 结果 日期 时间 番茄 辣椒 黄瓜 备注 合计
 """

@@ -29,6 +29,7 @@ _FROM_ZERO = {"x0": "x1", "y0": "y1", "x1": "x2", "y1": "y2"}
 _FRILLS = re.compile(r"^(boundingbox|bndbox|bbox|box|bb|rect|roi)(?=.)|(?<=.)(pixels?|px|norm|normali[sz]ed|rel|mm)$")
 _NUMBER = re.compile(r"(?<![\w.])-?\d{1,12}(?:\.\d{0,20})?(?:e[+-]?\d{1,3})?")
 _ENTRY = re.compile(rf"(\w{{1,20}})['\"]?\s*[:=]\s*(?:np\.\w{{1,9}}\()?({_NUMBER.pattern})")
+CONFIDENCE = re.compile(r"\w*(confidence|conf|score|probability)s?|prob|置信度|得分")
 EDGES = ("left", "top", "right", "bottom")
 # The first that a table has is taken.
 _FORMS = (
@@ -90,9 +91,5 @@ def are_in_image(found: Coordinates, header: Line, lines: Sequence[Line]) -> boo
     """Millimetres are on the rig, and small whole numbers count rows and columns."""
     if any(squeezed(header.at(column)).endswith("mm") for column in found.columns):
         return False
-    counts = (whole_number(text) for line in lines for text in found.texts(line)[:2])
-    return (
-        len(found.parts) != 2
-        or not all(count is None or count <= MOST_ROWS for count in counts)
-        or (any(whole_number(text) is None for text in found.texts(lines[len(lines) // 2])))
-    )
+    counts = (whole_number(text) for line in lines for text in found.texts(line) if is_number(text))
+    return len(found.parts) != 2 or not all(count is not None and count <= MOST_ROWS for count in counts)

@@ -7,23 +7,25 @@ from typing import Any
 from controller.errors import BadInput, quoted
 from controller.maps.documents import as_text
 from controller.maps.flaws import Objection
-from controller.maps.labels import Labels, is_code, whole_number
+from controller.maps.labels import BINARY, Labels, is_code, whole_number
 from controller.maps.legends.phrases import contradicts, sense
 from controller.maps.legends.statements import Remark
 from controller.maps.tables.axes import mark
 from controller.maps.tables.coordinates import squeezed
 from controller.maps.tables.headings import cell_name
+from controller.rig.vision import label_key
 from controller.trays import Grade, GradeMap
 
 _ROWS = re.compile(r"(n|num)?rows|row(count|labels|names|order|ids)|index")
 _COLUMNS = re.compile(r"(n|num)?col(umn)?s|col(umn)?(count|labels|names|order|ids)")
 # Under these keys a number or a truth value is about the message or the picture.
 _NOT_ABOUT_CODES = re.compile(
-    r"ok|success|valid|done|complete|final|calibrated|simulated|debug|dryrun|cached|error|errors|errno|status|code"
+    r"final|calibrated|simulated|debug|dryrun|cached|status|code"
     r"|retry|retries|priority|count|total|frame|shape|size|width|height|depth|channels|x|y|z|scale|zoom|gain|exposure"
     r"|threshold|iou|temperature|humidity|duration|elapsed|latency|speed|fps|rotation|angle|offset|traytype|title"
     r"|\w*(confidence|conf|score|probabilit(y|ie))s?|\w*(ms|mm|px|seconds|time|version|size|width|height)"
 )
+_ALL_IS_WELL = re.compile(r"(ok|success|valid|done|complete) (true|1)|err(ors?|no) (false|0)|(status|result) ok")
 _UNORDERED = re.compile(r"tags|keywords|notes|comments|remarks|warnings|operators|files|images|cameras|varieties")
 _IMAGE = re.compile(r"[\w+/=:;,-]{200}", re.ASCII)
 _LONGEST_LIST = 12
@@ -35,16 +37,28 @@ def key_remarks(keys: dict[str, Any]) -> list[Remark]:
 
 
 def _remarks(place: str, key: str, value: Any) -> Iterator[Remark]:
-    word = squeezed(key)
-    if value is None or value == [] or _ROWS.fullmatch(word) or _COLUMNS.fullmatch(word) or _cell_names(value):
+    word, text = squeezed(key), as_text(value)
+    if value is None or value == [] or _cell_names(value) or _is_axis(word, value):
         return
     if isinstance(value, dict):
         yield from _in_object(place, key, value)
-    elif isinstance(value, list):
-        if not _NOT_ABOUT_CODES.fullmatch(word) or isinstance(value[0], str | dict):
-            yield from _in_list(place, key, value)
-    elif not (_NOT_ABOUT_CODES.fullmatch(word) and as_text(value).lower() in ("0", "1", "true", "false", "ok")):
-        yield Remark(place, key if _IMAGE.match(as_text(value)) else f"{key}: {as_text(value)}")
+    elif isinstance(value, list) and not (_NOT_ABOUT_CODES.fullmatch(word) and isinstance(value[0], float | list)):
+        yield from _in_list(place, key, value)
+    elif isinstance(value, list) or (_NOT_ABOUT_CODES.fullmatch(word) and label_key(text) in BINARY) or _is_image(text):
+        yield Remark(place, key)
+    elif not _ALL_IS_WELL.fullmatch(f"{word} {text.lower()}"):
+        yield Remark(place, f"{key}: {text}")
+
+
+def _is_axis(word: str, value: Any) -> bool:
+    """The count or the labels of the rows or columns, which are checked once the map is read."""
+    is_axis = _ROWS.fullmatch(word) or _COLUMNS.fullmatch(word)
+    items = value if isinstance(value, list) else [value]
+    return bool(is_axis) and all(len(text) < 7 and mark(text) for text in map(as_text, items))
+
+
+def _is_image(text: str) -> bool:
+    return _IMAGE.match(text) is not None and text.isascii() and " " not in text
 
 
 def _in_object(place: str, key: str, value: dict[str, Any]) -> Iterator[Remark]:

@@ -13,6 +13,7 @@ from controller.maps.legends.orientation import check_orientation
 from controller.maps.legends.statements import Remark
 from controller.maps.tables.axes import mark
 from controller.maps.tables.headings import Columns, cell_name, is_grade_heading, means_good_by_one
+from controller.maps.tables.numbering import check_numbering
 from controller.maps.tables.other_columns import OtherColumns
 from controller.maps.tables.table import Line, Table
 from controller.rig.stations import MOST_ROWS
@@ -192,6 +193,8 @@ class _Listing:
             raise BadInput(f"cells {start} to {wanted[-1]} could be of the tray types {some(names)}. {NAME_THE_TYPE}.")
         as_seen = self._numbers_follow_image()
         _, columns = self.context.shape(self.context.types[names[0]], as_seen=as_seen)
-        self.others.check_numbering([Cell(*divmod(number - start, columns)) for number in numbers], as_seen=as_seen)
+        cells = [Cell(*divmod(number - start, columns)) for number in numbers]
+        self.others.check_places(cells, as_seen=as_seen)
+        check_numbering(self.table, self.columns, self.others.values, cells)
         flat = [grades[number] for number in wanted]
         return self.context.tray([flat[at : at + columns] for at in range(0, size, columns)], as_seen=as_seen)

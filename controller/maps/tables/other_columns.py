@@ -4,27 +4,23 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
-from itertools import pairwise
 
 from controller.errors import quoted
 from controller.maps.context import Context
 from controller.maps.flaws import Objection, some
-from controller.maps.labels import is_code, is_number
+from controller.maps.labels import is_code
 from controller.maps.legends.agreement import check_agreement, is_earlier
 from controller.maps.legends.phrases import sense
 from controller.maps.legends.statements import Remark
-from controller.maps.tables.coordinates import are_in_image, find_coordinates, squeezed
-from controller.maps.tables.headings import Columns, axis_of, cell_name, is_cell_heading, is_grade_heading
+from controller.maps.tables.coordinates import CONFIDENCE, are_in_image, find_coordinates, squeezed
+from controller.maps.tables.headings import Columns, axis_of, cell_name, is_grade_heading
 from controller.maps.tables.table import Line, Table
 from controller.rig.vision import label_key
 from controller.trays import Cell, Grade
 
-CONFIDENCE = re.compile(r"(\w*(confidence|conf|score|probability)s?|prob|置信度|得分)")
 _TRAY = {"tray", "trayid", "trayno", "barcode", "穴盘", "盘号"}
-_MEASURE = re.compile(r"height|area|leaf|leaves|stem|diam|length|green|ndvi|colou?r|weight|time|面积|株高|叶|茎")
 _DIGITS = re.compile(r"\d\d+")
 _FEW = 6  # so many different words could be the names of classes
-_BY_CHANCE = 20  # fewer lines may fall into an order by chance
 
 
 class OtherColumns:
@@ -142,41 +138,3 @@ class OtherColumns:
                     f"the coordinates of cell {against[0]} are out of order with its neighbours', like those of "
                     f"{len(against) - 1} more. Keep either the cells or the coordinates.",
                 )
-
-    def check_numbering(self, cells: list[Cell], *, as_seen: bool) -> None:
-        """An `id` counts cells only if nothing shows that the lines are a detector's boxes."""
-        self.check_places(cells, as_seen=as_seen)
-        heading = self.columns.heading(self.columns.cell or 0)
-        if is_cell_heading(heading) or len(cells) < _BY_CHANCE:
-            return
-        order = sorted(range(len(cells)), key=cells.__getitem__)
-        numbers = {
-            self.columns.heading(column): [float(label_key(values[at])) for at in order]
-            for column, values in self.values.items()
-            if len(values) == len(cells) and all(map(is_number, values.values())) and len(set(values.values())) > 2
-        }
-        rows, columns = (max(counts) + 1 for counts in zip(*cells, strict=True))
-        scores = [name for name in numbers if CONFIDENCE.fullmatch(squeezed(name))]
-        unknown = [name for name in numbers if name and name not in scores and not _MEASURE.search(name.lower())]
-        signs = [name for name in scores if all(first >= second for first, second in pairwise(numbers[name]))]
-        signs += [name for name in numbers if _is_another_order(numbers[name], rows, columns)]
-        if signs or len(unknown) >= 4:
-            raise self._objection(
-                f"with {some([*map(quoted, signs or unknown)], 4)}, these look like a detector's boxes, so "
-                f'{quoted(heading)} need not count cells. Head it "cell" if it does, or give the boxes as '
-                "xmin, ymin, xmax and ymax."
-            )
-
-
-def _is_another_order(numbers: list[float], rows: int, columns: int) -> bool:
-    """Whether the numbers fall into groups as the positions of a tray's cells do, but not those that were read."""
-    order = sorted(range(len(numbers)), key=numbers.__getitem__)
-    gaps = [numbers[after] - numbers[before] for before, after in pairwise(order)]
-    for size in {rows, columns} - {1, len(numbers)}:
-        within = max(gap for at, gap in enumerate(gaps, start=1) if at % size)
-        if min(gaps[size - 1 :: size]) > within:
-            groups = [
-                [divmod(at, columns) for at in order[start : start + size]] for start in range(0, len(order), size)
-            ]
-            return not any(all(len({at[side] for at in group}) == 1 for group in groups) for side in (0, 1))
-    return False

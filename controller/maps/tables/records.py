@@ -27,7 +27,9 @@ def json_table(document: Any) -> Table:
     if isinstance(document.get("columns"), list) and isinstance(document.get("data"), list):
         table, read = _split_frame(document), {"columns", "index", "data"}
     elif key := _key_of_the_map(document):
-        table, read = (_mapping if isinstance(document[key], dict) else _listed)(document[key]), {key, "schema"}
+        table, read = (_mapping if isinstance(document[key], dict) else _listed)(document[key]), {key}
+        if isinstance(document.get("schema"), dict) and "pandas_version" in document["schema"]:
+            read.add("schema")
     else:
         return _mapping(document)
     table.remarks += key_remarks({key: value for key, value in document.items() if key not in read})

@@ -3,12 +3,12 @@
 from collections import Counter, defaultdict
 from collections.abc import Container, Iterable, Sequence
 from dataclasses import dataclass, field
-from itertools import chain, product
+from itertools import product
 from typing import NamedTuple
 
 from controller.errors import BadInput
-from controller.maps.flaws import Flaw
-from controller.maps.labels import Labels
+from controller.maps.flaws import Flaw, Objection
+from controller.maps.labels import Labels, is_code
 from controller.maps.legends.meanings import legend
 from controller.maps.legends.statements import Remark
 from controller.maps.limits import MOST_VALUES, at_most
@@ -17,6 +17,7 @@ from controller.trays import Grade, row_name
 
 TOTALS = {"total", "totals", "sum", "count", "σ", "合计", "合計", "总计", "小计", "总数"}
 TOTALS |= {"summe", "gesamt", "totaal", "som", "somme", "suma", "soma", "totale", "razem", "toplam", "итого", "합계"}
+_MOST_CODES = 20
 
 
 class Line(NamedTuple):
@@ -94,17 +95,24 @@ class Table:
     ) -> list[list[Grade]]:
         """The grades that stand in these columns of these lines. `remarks` holds all other text of the lines."""
         texts = [[line.at(column) for column in columns] for line in lines]
-        counts = Counter(chain.from_iterable(texts))
+        counts: Counter[str] = Counter()
+        for row in texts:
+            counts.update(row)
         used: Counter[str] = Counter()
-        for label, count in counts.items():
-            used[label_key(label)] += count
-        codes = legend(used, [*self.remarks, *remarks], labels)
         meanings = {}
         try:
+            for label, count in counts.items():
+                used[label_key(label)] += count
+                # A legend can give only a few numbers their meaning.
+                if label not in labels and (len(used) > _MOST_CODES or not is_code(label)):
+                    labels.grade(label)
+            codes = legend(used, [*self.remarks, *remarks], labels)
             for label in counts:
                 meanings[label] = codes.get(label_key(label)) or labels.grade(label)
             for label in counts if any(map(labels.is_assumed, used.keys() - codes.keys())) else ():
                 labels.check_beside_numbers(label)
+        except Objection:
+            raise
         except BadInput as error:
             place = next(self.place(*at) for at in product(lines, columns) if at[0].at(at[1]) == label)
             raise Flaw(place, str(error)) from None

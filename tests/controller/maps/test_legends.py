@@ -193,6 +193,8 @@ def test_a_legend_may_be_a_table_of_its_own():
     key = [["code", "meaning"], [0, "healthy"], [1, "empty"]]
     assert read(workbook({"Legend": key, "Tray": REVERSED})) == TRAY
     assert read(csv([*key[1:], *REVERSED])) == read(csv([*REVERSED, *key[1:]])) == TRAY
+    beside = [[*row, "", *key[at + 1]] if at < 2 else row for at, row in enumerate(REVERSED)]
+    assert read(csv(beside)) == TRAY
     assert '"0 1"' in refusal(workbook({"Tray": BITS, "Info": [[0, 1], ["terve", "kuollut"]]}))
 
 
@@ -226,6 +228,10 @@ def test_a_legend_in_keys_is_followed(keys):
         {"isEmpty": BITS},
         {"holes": [str(TRAY.seedlings[0])]},
         {"n_empty": 38},
+        {"ok": 0},
+        {"schema": "1 = kuollut"},
+        {"index": "1 = kuollut"},
+        {"empty_score": 1},
     ],
     ids=str,
 )

@@ -24,7 +24,7 @@ def blocks(language):
 
 def test_every_map_on_the_page_is_the_tray_that_it_describes():
     readings = [read_map(text.encode(), RIG, source=text, tray_type="6") for text in blocks("map")]
-    assert {reading.format for reading in readings} >= {"CSV grid", "YOLO text"}
+    assert {reading.format for reading in readings} >= {"CSV grid", "CSV table of boxes", "YOLO text"}
     for reading in readings:
         assert words(reading.map) == [["good", "weak"], ["good", "good"], ["empty", "good"]], reading.format
 

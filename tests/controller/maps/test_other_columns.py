@@ -40,6 +40,7 @@ POSITIONS = {
 @pytest.mark.parametrize("kind", POSITIONS)
 def test_an_id_is_no_cells_number_when_positions_say_otherwise(kind):
     assert refusal(by_id(*POSITIONS[kind], SHUFFLED))
+    assert refusal(by_id(*POSITIONS[kind], SHUFFLED, "position"))
     by_column = sorted(CELLS, key=lambda item: item[0][::-1])
     assert refusal(by_id(*POSITIONS[kind], by_column))
 
@@ -54,6 +55,11 @@ def test_lines_in_order_of_confidence_are_not_cells_in_order():
     random = Random(0)
     measured = by_id(["score", "height", "leaf_area"], lambda *_: [random.random() for _ in range(3)], CELLS)
     assert read(measured) == TRAY
+
+
+def test_an_id_beside_an_outline_or_under_a_detectors_word_is_no_cells_number():
+    assert '"outline"' in refusal(by_id(["outline"], lambda cell, _: [f'"{[*box(cell)] * 3}"'], SHUFFLED))
+    assert '"detection_id"' in refusal(by_id([], lambda *_: [], SHUFFLED, "detection_id"))
 
 
 def test_names_under_any_heading_come_before_an_id():

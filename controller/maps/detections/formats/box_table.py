@@ -1,5 +1,8 @@
 """A table with a line for each box, as pandas, supervision, YOLOv5 and Ultralytics write it."""
 
+import re
+from itertools import chain
+
 from controller.errors import quoted
 from controller.maps.context import Context
 from controller.maps.detections.boxes import Detections
@@ -8,9 +11,8 @@ from controller.maps.detections.formats.values import Edges, around, bounds, che
 from controller.maps.flaws import Flaw, counted, some
 from controller.maps.labels import is_number
 from controller.maps.limits import MOST_DETECTIONS, at_most
-from controller.maps.tables.coordinates import EDGES, Coordinates, are_in_image, find_coordinates, squeezed
+from controller.maps.tables.coordinates import CONFIDENCE, EDGES, Coordinates, are_in_image, find_coordinates, squeezed
 from controller.maps.tables.headings import axis_of, cell_name, is_cell_heading, possible_headers
-from controller.maps.tables.other_columns import CONFIDENCE
 from controller.maps.tables.table import Line, Table
 from controller.rig.vision import label_key
 
@@ -20,6 +22,7 @@ _PACKED = {"xyxy": EDGES, "ltrb": EDGES, "cxcywh": _CENTRED, "ltwh": _FROM_CORNE
 _IMAGES = {"image", "imageid", "imagename", "imagepath", "img", "file", "filename", "path", "source", "图片", "文件名"}
 _IMAGES |= {"frame", "frameid", "frameindex", "framenumber", "tray", "trayid"}
 _SIZES = (("imagewidth", "imageheight"), ("imgwidth", "imgheight"), ("imgw", "imgh"), ("width", "height"))
+_THOUSANDS = re.compile(r"[1-9]\d?[.,]\d{3}")
 _BY_CHANCE = 4  # so many boxes with a size could pass for corners
 
 
@@ -80,7 +83,7 @@ class _BoxTable:
     def _is_footer(self, line: Line) -> bool:
         """A line that was cut short is none."""
         is_text = " " in line.filled[0] or (self.table.spaced and line.filled[0].isalpha() and len(line.filled) > 1)
-        return (line.is_total or is_text) and not any(map(is_number, self.found.texts(line)))
+        return line.is_total or (is_text and not any(map(is_number, self.found.texts(line))))
 
     def _column(self, column: int) -> list[str]:
         return [line.at(column) for line in self.lines]
@@ -89,9 +92,11 @@ class _BoxTable:
         self._check_lengths()
         self._check_one_image()
         names = self.found.parts or ("box",) * 4
+        texts = list(map(self.found.texts, self.lines))
+        self._check_thousands(texts)
         rows = [
-            [number_of(text or None, place, name) for text, name in zip(self.found.texts(line), names, strict=True)]
-            for line, place in zip(self.lines, self.places, strict=True)
+            [number_of(text or None, place, name) for text, name in zip(row, names, strict=True)]
+            for row, place in zip(texts, self.places, strict=True)
         ]
         parts = self._parts(rows)
         labels = read_classes(self.table, self.header, self.lines, self.found.columns, context)
@@ -105,6 +110,14 @@ class _BoxTable:
             if len(line.fields) < usual or (self.table.spaced and len(line.fields) != usual):
                 has = counted(len(line.fields), "value")
                 raise Flaw(place, f"this has {has}, but other lines have {usual}. Was the file cut short?")
+
+    def _check_thousands(self, texts: list[list[str]]) -> None:
+        """Among whole pixels, 1,015 and 1.015 are more likely a thousand than one."""
+        places = zip(self.places, texts, strict=True)
+        marked = ((place, text) for place, row in places for text in row if "." in text or "," in text)
+        first = next(marked, None)
+        if first and all(_THOUSANDS.fullmatch(text) for _, text in chain([first], marked)):
+            raise Flaw(first[0], f"{quoted(first[1])} seems to have a thousands separator. Write plain numbers.")
 
     def _check_one_image(self) -> None:
         for word in _IMAGES & self.at.keys():

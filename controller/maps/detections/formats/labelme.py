@@ -39,7 +39,7 @@ def labelme_detections(document: Any, context: Context) -> Detections | None:
 
 
 def _edges(shape: dict[str, Any], place: str) -> Edges:
-    kind, points = as_text(shape.get("shape_type") or "polygon"), points_of(shape.get("points"), place)
+    kind, points = as_text(shape.get("shape_type") or "polygon").strip().lower(), points_of(shape.get("points"), place)
     if kind not in _POINTS:
         raise Flaw(place, f"a {quoted(kind)} does not outline a seedling. Draw rectangles, polygons or circles.")
     if len(points) < _POINTS[kind]:

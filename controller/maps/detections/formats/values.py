@@ -54,7 +54,7 @@ def stated_size(keys: dict[str, Any]) -> tuple[float, float] | None:
 
 def class_name(value: Any, names: Mapping[Any, str], key: str, place: str) -> str:
     text = as_text(value)
-    if not text.strip():
+    if text.strip() in ("", "null"):
         raise Flaw(place, "the class is missing.")
     if (number := whole_number(text)) is None:
         return label_key(text)
