@@ -1,7 +1,8 @@
 """The one reader of grade maps. It tells formats by their content, and serves the CLI and every transport.
 
-Text, workbooks and JSON first become a `Table`, which is a grid or a list of cells. A detector's file becomes
-`Detections`, which are laid over the cells as an `Overlay`, checked for fit, and graded.
+Text, workbooks and JSON first become a `Table`, which is a grid, a list of cells or a list of boxes. All other text of
+the file becomes `Remark`s, which `legends` searches for what 0 and 1 mean. Boxes in any format become `Detections`,
+which are laid over the cells as an `Overlay`, checked for fit, and graded.
 """
 
 from controller.maps.limits import LARGEST_MAP_BYTES

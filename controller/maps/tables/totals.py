@@ -31,7 +31,9 @@ class Margin:
             if heading or is_numbers(column, rows):
                 self._check_counts(column, counted_under(heading, self.rows[0], labels), rows, grades)
             for line in rows:
-                said = sense(line.at(column), labels)
+                # After a number, the word is the rest of a legend.
+                is_legend = column - 1 in self.headings and is_number(line.at(column - 1)) and not heading
+                said = () if is_legend else sense(line.at(column), labels)
                 if said and said[0] in HOLE and not set(said) & set(grades[line.number]):
                     problem = f"the remark is {quoted(line.at(column))}, but no cell of this row reads so."
                     raise Objection(self.table.place(line, column), problem)
