@@ -10,6 +10,7 @@ from pydantic import AwareDatetime, BeforeValidator
 from controller import history
 from controller.history import FaultRecord, Period, Report, Table, TrayDetails, TrayRecord
 from controller.http.problems import documented
+from controller.line import design_per_hour
 from controller.service import Service
 
 MOST_PARTS = 100
@@ -44,7 +45,7 @@ def history_routes(service: Service) -> APIRouter:
     @router.get("/totals", responses=documented(e422="The period is empty, or longer than 32 days."))
     def totals(period: Asked, parts: Annotated[int, Query(ge=1, le=MOST_PARTS)] = 1) -> Report:
         """Trays, seedlings, faults and where the time went, for a period and for equal parts of it."""
-        return history.report_on(past, period, parts)
+        return history.report_on(past, period, parts, design_per_hour(service.rig))
 
     @router.get("/trays")
     def finished_trays(period: Asked, limit: Limit = 50, offset: Offset = 0) -> list[TrayRecord]:

@@ -51,6 +51,8 @@ class Demo:
         ledger = self._service.ledger
         name, shape = min(self._service.rig.trays.items(), key=lambda item: abs(item[1].rows * item[1].columns - 72))
         for role, ahead in AHEAD.items():
+            if self._service.rig.is_served(role):
+                continue  # the simulated line has its own camera
             for _ in range(ahead - sum(tray.role is role for tray in ledger.stock.queue)):
                 holes = round(shape.rows * shape.columns * self._random.uniform(*HOLE_SHARE))
                 self._service.queue(

@@ -13,11 +13,15 @@ from controller.ledger import Stage, Transfer
 from controller.ledger.transfers import CUT_SHORT
 from controller.machine import Snapshot
 from controller.machine.events import Entered, Event, Faulted, Finished, Planned, Transferred
+from controller.machine.notices import Cause, Notice
+from controller.machine.states import Mode
 from controller.trays import Grade, Role, TrayState
 from drivers.faults import BoardFault, Halted
 
 _FAULT_KINDS = [fault.kind for fault in BoardFault.__subclasses__() if fault is not Halted]
 _FAULT_KINDS += ["abort", "clamp", "crash", "ledger", "bug"]
+LOST = (Stage.MISSED, Stage.DROPPED, Stage.STUCK, Stage.WRITTEN_OFF, Stage.IN_DOUBT)  # how a seedling can go to waste
+_WAITS = (Cause.STARVED, Cause.BLOCKED, Cause.AWAITING_MAP, Cause.NO_PLC)
 
 
 class Metrics:
@@ -29,6 +33,7 @@ class Metrics:
         gauge = partial(Gauge, namespace="replanter", registry=self._registry)
         histogram = partial(Histogram, namespace="replanter", registry=self._registry)
 
+        self.planted = self.lost = 0  # seedlings, for a PLC
         self.rejected = counter("maps_rejected", "Grade maps turned down.")
         self._seedlings = counter("seedlings", "Seedlings planted.")
         self._misses = counter("misses", "Picks after which the sensor saw no plug.")
@@ -47,6 +52,9 @@ class Metrics:
         self._in_doubt = gauge("cells_in_doubt", "Cells of the target tray that wait for the operator's word.")
         self._in_use = gauge("gripper_in_use", "0 for a gripper that kept missing.", ["gripper"])
         self._waste = gauge("waste_plugs", "Plugs in the waste bin.")
+        self._waiting_s = counter("line_wait_seconds", "Time spent suspended, waiting for the line.", ["cause"])
+        self._plc_alive = gauge("line_plc_alive", "1 while a PLC's heartbeat goes on.")
+        self._clamped = gauge("line_tray_clamped", "1 while the PLC says that a tray is clamped.", ["role"])
 
         # A series that first appears with the value 1 is invisible to increase(), so each starts at nought.
         for kind in _FAULT_KINDS:
@@ -58,13 +66,15 @@ class Metrics:
                 self._transfers.labels(number, stage)
         for state in State:
             self._state_s.labels(state)
+        for cause in _WAITS:
+            self._waiting_s.labels(cause.code)
         self._timing = threading.Lock()
-        self._in_state, self._counted_to = State.STOPPED, time.monotonic()
+        self._mode, self._counted_to = Mode(State.STOPPED, Notice.of(Cause.STARTED)), time.monotonic()
 
     def note(self, _at: float, event: Event | None) -> None:
         match event:
             case Entered(mode):
-                self._count_time(mode.state)
+                self._count_time(mode)
             case Faulted(kind):
                 self._faults.labels(kind).inc()
             case Planned(plan=plan):
@@ -85,6 +95,8 @@ class Metrics:
             self._state.labels(state).set(state is now.state)
         for role in Role:
             self._queued.labels(role).set(sum(tray.role is role for tray in now.stock.queue))
+            self._clamped.labels(role).set(role in now.line.clamped)
+        self._plc_alive.set(now.line.alive)
         self._connected.set(now.board.connected)
         self._supply_left.set(supply.now.count(Grade.GOOD) if supply else 0)
         self._in_doubt.set(len(target.in_doubt) if target else 0)
@@ -96,11 +108,15 @@ class Metrics:
     def _count(self, transfer: Transfer) -> None:
         self._transfers.labels(transfer.gripper, transfer.stage).inc()
         self._seedlings.inc(transfer.stage is Stage.PLACED)
+        self.planted += transfer.stage is Stage.PLACED
+        self.lost += transfer.stage in LOST
         self._misses.inc(transfer.stage in (Stage.MISSED, Stage.DROPPED))
         self._pulls.inc(transfer.stage is Stage.DISCARDED)
 
-    def _count_time(self, entered: State | None = None) -> None:
+    def _count_time(self, entered: Mode | None = None) -> None:
         with self._timing:
             now = time.monotonic()
-            self._state_s.labels(self._in_state).inc(now - self._counted_to)
-            self._in_state, self._counted_to = entered or self._in_state, now
+            self._state_s.labels(self._mode.state).inc(now - self._counted_to)
+            if self._mode.state is State.SUSPENDED:
+                self._waiting_s.labels(self._mode.cause.wording.code).inc(now - self._counted_to)
+            self._mode, self._counted_to = entered or self._mode, now

@@ -8,6 +8,7 @@ from pydantic import BaseModel, Field
 from controller.choices import Command, State
 from controller.machine import Snapshot
 from controller.machine.notices import Notice
+from controller.service.line_view import LineView
 from controller.service.service import Service
 from controller.trays import HOLE, Grade, Role, Tray, TrayState
 
@@ -128,6 +129,7 @@ class Status(BaseModel):
     position_mm: tuple[float, float, float] | None = Field(description="X, Y and Z. Null unless the rig is homed.")
     grippers: list[GripperView]
     waste: WasteView | None = Field(description="Null for a rig without a chute.")
+    line: LineView | None = Field(description="Null for a rig that is in no line.")
     target: TraySummary | None = Field(description="The active target tray.")
     supply: TraySummary | None = Field(description="The active supply tray.")
     queue: list[QueuedTray]
@@ -152,6 +154,7 @@ class Status(BaseModel):
             position_mm=board.position if board.homed else None,
             grippers=[GripperView.of(number, now) for number in now.rig.grippers],
             waste=WasteView(plugs=now.stock.waste, capacity=now.rig.waste.capacity) if now.rig.waste else None,
+            line=LineView.of(now) if now.rig.line else None,
             target=TraySummary.of(target) if target else None,
             supply=TraySummary.of(supply) if supply else None,
             queue=[QueuedTray.of(tray) for tray in now.stock.queue[:most_queued]],
