@@ -6,6 +6,7 @@ import sys
 from controller.cli import startup
 from controller.cli.backup import backup
 from controller.cli.commands import app
+from controller.cli.conveyor import conveyor
 from controller.cli.remote import remote
 from controller.errors import Failure, Refusal
 
@@ -15,6 +16,7 @@ def main() -> None:
     startup.begin()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a tray's id may be beyond the terminal's encoding
+    app.add_command(conveyor)
     app.add_command(backup)
     app.commands.update(remote.commands)
     try:

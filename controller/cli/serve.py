@@ -14,11 +14,13 @@ import structlog
 
 from controller.choices import MOVING
 from controller.cli import startup
+from controller.cli.conveyor import playing_the_line
 from controller.cli.opening import open_service
 from controller.cli.options import usual_state
 from controller.cli.signals import Signals
 from controller.errors import BadInput
 from controller.http.server import listening, serving
+from controller.line import open_plc
 from controller.rig import load_rig
 from controller.service import Service
 from controller.service.demo import Demo
@@ -49,14 +51,18 @@ def serve_until_signal(
         service = opened.enter_context(open_service(rig, port=port, speed=speed, state=state))
         service.wait_for_board(FIRST_CONTACT_S)
         signals = Signals()
-        http = opened.enter_context(serving(service, listener, rig_file))
-        opened.enter_context(open_transports(service, rig_file))
+        plc = opened.enter_context(open_plc(service))
+        http = opened.enter_context(serving(service, listener, rig_file, plc))
+        opened.enter_context(open_transports(service, rig_file, plc, demo=demo))
+        if demo and plc:
+            opened.enter_context(playing_the_line(service, plc, speed))
         if demo:
             opened.callback(Demo(service, speed).close)
         startup.end()
         log.info("ready", url=listener.url, dry_run=dry_run, state=str(service.state))
         # Under systemd, standard output is the log's own socket, and this thread is the one that acts on a signal.
-        QueuedStream(sys.stdout).write(f"{'Dry run' if dry_run else 'Serving'} at {listener.url}\n")
+        modbus = f"Modbus at {plc.modbus}\n" if plc and plc.modbus else ""
+        QueuedStream(sys.stdout).write(f"{'Dry run' if dry_run else 'Serving'} at {listener.url}\n{modbus}")
         watch = partial(_feed_watchdog, service, http, signals)
         with startup.loading_the_planner():  # the panel is up already, and says so too
             while not (caught := signals.wait(0)) and not service.wait_for_planner(LOOK_S):

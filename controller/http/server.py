@@ -12,6 +12,7 @@ import uvicorn
 from controller.errors import BadInput, Failure, quoted
 from controller.http.access import is_loopback
 from controller.http.app import create_app
+from controller.line import Plc
 from controller.rig.service import Access
 from controller.service import Service
 
@@ -49,9 +50,11 @@ def listening(address: str, access: Access) -> Iterator[Listener]:
 
 
 @contextmanager
-def serving(service: Service, listener: Listener, rig_file: Path | None = None) -> Iterator[threading.Thread]:
+def serving(
+    service: Service, listener: Listener, rig_file: Path | None = None, plc: Plc | None = None
+) -> Iterator[threading.Thread]:
     config = uvicorn.Config(
-        create_app(service, listener.host, rig_file),
+        create_app(service, listener.host, rig_file, plc),
         lifespan="off",
         log_config=None,
         access_log=False,

@@ -116,9 +116,9 @@ class Plc:
             self._work.clear()
             was_failing, failing = failing, False
             # Stations first: a tray that was announced before a Start is known when that is obeyed.
-            for part in (*self._stations.values(), self._commands):
+            for catch_up in (*(station.catch_up for station in self._stations.values()), self._commands.catch_up):
                 try:
-                    part.catch_up()
+                    catch_up()
                 except StorageFailure as failure:
                     if not (was_failing or failing):
                         log.error("the line's handshake waits for the disk", cause=str(failure))

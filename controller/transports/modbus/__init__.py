@@ -18,15 +18,15 @@ log = structlog.get_logger()
 
 
 @contextmanager
-def serving_modbus(plc: Plc, line: Line, *, dry_run: bool, any_port: bool = False) -> Iterator[None]:
-    """The address is then in `plc.modbus`. With `any_port`, a free port will do if the rig file's is taken."""
+def serving_modbus(plc: Plc, line: Line, *, dry_run: bool, demo: bool = False) -> Iterator[None]:
+    """The address is then in `plc.modbus`. Where that is not the rig file's choice, any free port will do."""
     address, allow = line.address or Address(LOOPBACK, 0), line.allow
-    if dry_run:
-        allow = ()  # it would shut out the loopback, where alone a dry run listens
-        if not address.is_loopback:
-            address, any_port = Address(LOOPBACK, address.port), True
-            log.warning("this dry run does not answer the real PLC, and listens on the loopback only")
-    with _claim(address, any_port=any_port) as listener:
+    is_moved = dry_run and not address.is_loopback
+    if is_moved:
+        log.warning("this dry run does not answer the real PLC, and listens on the loopback only")
+    if is_moved or demo:
+        address, allow = Address(LOOPBACK, address.port), ()
+    with _claim(address, any_port=is_moved or demo) as listener:
         address = Address(address.host, listener.getsockname()[1])
         with Server(listener, Registers(plc), allow).running():
             log.info("serving Modbus", address=str(address), allow=list(allow))
