@@ -49,7 +49,7 @@ class StationReports:
             if report == self._latest:
                 return
             if is_new or not report.in_place:
-                self._handshake._unclamp(self._role)
+                self._handshake.unclamp(self._role)
             self._latest, self.seq = report, report.seq or self.seq
             self._waiting.append(report)
         if is_new:

@@ -9,10 +9,10 @@ from itertools import product
 from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram, ProcessCollector, generate_latest
 
 from controller.choices import State
-from controller.ledger import Stage, Transfer
+from controller.ledger import Outcome, Stage, Transfer
 from controller.ledger.transfers import CUT_SHORT
 from controller.machine import Snapshot
-from controller.machine.events import Entered, Event, Faulted, Finished, Planned, Transferred
+from controller.machine.events import Entered, Event, Faulted, Finished, Planned, Released, Transferred
 from controller.machine.notices import Cause, Notice
 from controller.machine.states import Mode
 from controller.trays import Grade, Role, TrayState
@@ -53,6 +53,7 @@ class Metrics:
         self._in_use = gauge("gripper_in_use", "0 for a gripper that kept missing.", ["gripper"])
         self._waste = gauge("waste_plugs", "Plugs in the waste bin.")
         self._waiting_s = counter("line_wait_seconds", "Time spent suspended, waiting for the line.", ["cause"])
+        self._releases = counter("line_releases", "Trays released to the line.", ["role", "outcome"])
         self._plc_alive = gauge("line_plc_alive", "1 while a PLC's heartbeat goes on.")
         self._clamped = gauge("line_tray_clamped", "1 while the PLC says that a tray is clamped.", ["role"])
 
@@ -66,6 +67,8 @@ class Metrics:
                 self._transfers.labels(number, stage)
         for state in State:
             self._state_s.labels(state)
+        for role, outcome in product(Role, filter(None, Outcome)):
+            self._releases.labels(role, outcome.name.lower())
         for cause in _WAITS:
             self._waiting_s.labels(cause.code)
         self._timing = threading.Lock()
@@ -81,6 +84,8 @@ class Metrics:
                 self._planning_s.observe(plan.planning_ms / 1000)
             case Transferred(transfer):
                 self._count(transfer)
+            case Released(role, _, release):
+                self._releases.labels(role, release.outcome.name.lower()).inc()
             case Finished(tray):
                 self._trays.labels(tray.role, tray.state).inc()
                 self._trips.inc(tray.trips)
