@@ -1,7 +1,7 @@
 """What the controller may ask of an axis board, whatever its firmware."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Protocol
 
 from drivers.faults import BoardFault
@@ -17,8 +17,12 @@ class BoardStatus:
     position: Position | None = None  # as last reported
     holding: bool = False  # a hold is in force, by `hold` or by the board's own button
     held: bool = False  # and the head is known to have come to rest
-    sensor: bool = False  # the plug sensor's input is active
+    sensor: bool = False  # the probe input is active
+    plugs: Mapping[int, bool] = field(default_factory=dict, hash=False)  # by gripper, as its sensor was last read
+    raised: Mapping[int, bool] = field(default_factory=dict, hash=False)  # the same for the lift sensors
     door_open: bool = False
+    stop_input: str = ""  # "e-stop", "reset" or "door" while that input is active. Nothing is homed or moved then
+    homing_order_known: bool = False  # it was read and is among the settings. Stock Grbl does not tell it
     fault: BoardFault | None = None  # the first since `connect`; `halt` and `cancel` are not faults
 
 
@@ -33,6 +37,7 @@ class Setting:
     agrees: bool
     essential: bool  # the rig cannot run safely while this one disagrees
     advice: str
+    writable: bool = True  # by `write_settings`. Otherwise the advice says where to change it
 
 
 class Board(Protocol):
@@ -41,8 +46,13 @@ class Board(Protocol):
     On a fault the driver stops the machine if it can and drops all that is queued. Every call that would move it
     then raises that fault, until `connect` has been called again. `NotReady` and `UnsafeProgram` only refuse a call.
 
-    Dropping the board's queue switches its outputs off, the gripper's too. A fault, `halt` and `connect` always do
-    that, and `cancel` does unless all that was sent has been confirmed.
+    Dropping the board's queue resets it. A fault, `halt` and `connect` always do that, and `cancel` does unless all
+    that was sent has been confirmed. A reset switches every output off, except grblHAL's aux outputs. Afterwards each
+    lift counts as down, and may not plunge, until it is commanded. Each gripper counts as closed unless the reset is
+    sure to have opened it. The driver never opens a gripper by itself.
+
+    The driver sends nothing after a move until a report shows that move ending in the right place. It reads the outputs
+    back where the firmware can, and checks lift sensors before each move that depends on them.
     """
 
     @property
@@ -51,6 +61,13 @@ class Board(Protocol):
     @property
     def settings(self) -> Sequence[Setting]:
         """As read by `connect`."""
+
+    @property
+    def identity(self) -> Mapping[str, str]:
+        """Steps per millimetre, directions and homing set-up, by key, as read by `connect`. Empty before that."""
+
+    def meaning(self, key: str) -> str:
+        """A key of any board's `identity`, in plain words."""
 
     @property
     def alive(self) -> bool:
@@ -65,7 +82,7 @@ class Board(Protocol):
         """
 
     def home(self) -> None:
-        """Find the limit switches, Z first."""
+        """Raise every lift, then find the limit switches, Z first."""
 
     def confirm(self) -> BoardStatus:
         """Wait until all that was sent is done and the board has reported the expected position."""
@@ -76,11 +93,24 @@ class Board(Protocol):
     def read_plugs(self, grippers: Iterable[int]) -> dict[int, bool]:
         """What the plug sensors of these grippers see now, without waiting for motion. Those with none are left out."""
 
+    def read_sensors(self) -> BoardStatus:
+        """Once the head is at rest, read every sensor into `plugs` and `raised`. Only FluidNC needs homing first."""
+
+    def await_stop(self, within_s: float) -> str:
+        """Wait, at rest, for someone to press the emergency stop. The name of the input that it reached, or "".
+
+        The press is no fault, but `connect` and `home` must follow. Raises NotReady if such an input is already active.
+        """
+
     def jog(self, to: Position, speed_mm_s: float) -> None:
         """Move a homed head within the travel, whatever its height, and wait for it to arrive."""
 
-    def write_settings(self) -> None:
-        """Store the wanted value of each setting that disagrees, and read them back."""
+    def write_settings(self, values: Mapping[str, str] | None = None) -> None:
+        """Store values from an earlier `identity`, or else the wanted value of each setting that disagrees.
+
+        All are read back. Raises Misconfigured for one that the firmware does not let us write, after writing the rest.
+        Without `values`, no steps per millimetre and no motor's direction is ever written, so a loss of those shows.
+        """
 
     def close(self) -> None:
         """Let go of the port for good. A moving head is braked first, and a held one keeps still, with its seedling."""
@@ -92,6 +122,14 @@ class Board(Protocol):
 
     def refit(self, mechanics: Mechanics) -> None:
         """With nothing queued, take up other clearances. The position stays trusted."""
+
+    def allow_door(self, allowed: bool) -> None:
+        """While allowed, a door that opens is no fault, unless motion is queued or a gripper would lose its plug.
+
+        `connect` works with it open, and other calls that wait raise NotReady, as `send` does. After it shuts, the
+        first of them brings the board out of its Door state, with the outputs as they were. It need not be allowed by
+        then. If the door cuts the motors' power, opening it clears `homed`.
+        """
 
     def hold(self) -> None:
         """Brake, and send nothing more until `resume`, even if nothing is moving yet. Homing runs to its end."""

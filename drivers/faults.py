@@ -54,6 +54,17 @@ class Misplaced(BoardFault):
     kind = "misplaced"
 
 
+class LiftStuck(BoardFault):
+    """A lift's sensor shows that it is not where it was sent."""
+
+    kind = "lift"
+
+    def __init__(self, gripper: int, *, should_be_raised: bool) -> None:
+        cause = f"The lift of gripper {gripper} has not {'risen' if should_be_raised else 'come down'}."
+        super().__init__(cause, "Check the air supply, that the lift moves freely, and its sensor.")
+        self.gripper = gripper
+
+
 class UnsafeProgram(BoardFault):
     """A program failed its check, and none of it was sent."""
 

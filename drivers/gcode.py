@@ -34,8 +34,8 @@ def output_commands(name: str) -> tuple[str, str]:
 
 
 def undo_each_other(close: str, open_: str) -> bool:
-    """Whether two gripper commands put the same output into different states."""
-    return close != open_ and _OUTPUT[close[1]] == _OUTPUT[open_[1]]
+    """Whether two gripper commands put the same output into different states. Only M9 ends M7 or M8."""
+    return close != open_ and _OUTPUT[close[1]] == _OUTPUT[open_[1]] and {close, open_} != {"M7", "M8"}
 
 
 def opens_on_reset(mechanics: Mechanics) -> bool:

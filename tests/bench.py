@@ -103,6 +103,7 @@ class Bench(ExitStack):
     def recover(self):
         self.until("aborted")
         self.do("clear")
+        wait_for(lambda: not self.service.machine.board.status.door_open, "a report that shows the door shut")
         self.do("reset", until="idle")
 
     def check(self):

@@ -29,4 +29,5 @@ def simulate_until_signal(rig: Rig, link: Path, speed: float, events: Path | Non
 
 def _record(file: TextIO, event: GripperEvent) -> None:
     place = {name: round(getattr(event, name), 3) for name in ("x_mm", "y_mm", "z_mm")}
-    print(json.dumps({"t_s": round(event.t_s, 4), "gripper": event.gripper, **place}), file=file, flush=True)
+    row = {"t_s": round(event.t_s, 4), "gripper": event.gripper, "number": event.number, **place}
+    print(json.dumps(row), file=file, flush=True)

@@ -82,7 +82,7 @@ def plan_tray(
     pose, mechanics = start.loaded_pose, rig.mechanics
     steps = Choreography(rig).tour(stops, pose)
     lines = gcode.program(steps, pose.position, mechanics)
-    ProgramCheck(mechanics, pose.position, gripping=bool(pose.loaded)).passed(lines)
+    ProgramCheck(mechanics, pose.position, closed=pose.loaded, lowered=pose.lowered).passed(lines)
     return Plan(
         planner=planner,
         objective=objective,

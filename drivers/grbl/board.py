@@ -4,20 +4,17 @@ import os
 import select
 import threading
 import time
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
-
-import structlog
 
 from drivers.board import BoardStatus, Setting
 from drivers.faults import BoardFault, Halted, LinkDown, Silence
+from drivers.grbl import identity
 from drivers.grbl.jobs import Job
 from drivers.grbl.link import Link
 from drivers.grbl.sender import Sender
 from drivers.mechanics import Mechanics
 from drivers.motion import Motion, Position
-
-log = structlog.get_logger()
 
 _TICK_S = 0.02  # only polls and time-outs wait for a tick; replies and calls are acted on at once
 _LONGEST_TICK_S = 0.1  # beyond this it was the host that stalled, which must not count against the board
@@ -65,6 +62,13 @@ class GrblBoard:
         return self._sender.settings
 
     @property
+    def identity(self) -> Mapping[str, str]:
+        return self._sender.procedures.identity
+
+    def meaning(self, key: str) -> str:
+        return identity.meaning(key)
+
+    @property
     def alive(self) -> bool:
         return self._link is None or time.monotonic() - self._turned_s < _STUCK_S
 
@@ -90,17 +94,30 @@ class GrblBoard:
         return self._carry_out(self._sender.confirm)
 
     def confirm_approach(self) -> None:
-        self.confirm()
+        self._carry_out(self._sender.confirm_approach)
 
     def read_plugs(self, grippers: Iterable[int]) -> dict[int, bool]:
-        fitted = {number: sensor for number in grippers if (sensor := self._sender.plug_sensor(number))}
-        return {number: self.confirm().sensor != sensor.inverted for number, sensor in fitted.items()}
+        numbers = list(grippers)
+        plugs = self._carry_out(lambda: self._sender.read_plugs(numbers)).plugs
+        return {number: plugs[number] for number in numbers if number in plugs}
+
+    def read_sensors(self) -> BoardStatus:
+        return self._carry_out(self._sender.read_sensors)
+
+    def await_stop(self, within_s: float) -> str:
+        self._sender.stop_seen = ""
+        try:
+            self._carry_out(lambda: self._sender.await_stop(within_s))
+        except Halted:
+            if not self._sender.stop_seen:
+                raise
+        return self._sender.stop_seen
 
     def jog(self, to: Position, speed_mm_s: float) -> None:
         self._carry_out(lambda: self._sender.jog(to, speed_mm_s))
 
-    def write_settings(self) -> None:
-        self._carry_out(self._sender.write_settings)
+    def write_settings(self, values: Mapping[str, str] | None = None) -> None:
+        self._carry_out(lambda: self._sender.write_settings(values))
 
     def close(self) -> None:
         with self._opening:
@@ -113,6 +130,7 @@ class GrblBoard:
             self._wake()
         if thread:
             thread.join()
+        self._sender.log.flush()
 
     def send(self, steps: Sequence[Motion]) -> None:
         with self._turn():
@@ -121,6 +139,10 @@ class GrblBoard:
     def refit(self, mechanics: Mechanics) -> None:
         with self._turn():
             self._sender.refit(mechanics)
+
+    def allow_door(self, allowed: bool) -> None:
+        with self._turn():
+            self._sender.allow_door(allowed)
 
     def hold(self) -> None:
         with self._turn():
@@ -230,7 +252,8 @@ class GrblBoard:
     def _serve(self, woken_fd: int) -> None:
         while not self._finished(woken_fd):
             link = self._link
-            readable = _readable([woken_fd, link.fileno()] if link else [woken_fd], _TICK_S if link else None)
+            patience_s = min(_TICK_S, self._sender.patience_s) if link else None
+            readable = _readable([woken_fd, link.fileno()] if link else [woken_fd], patience_s)
             if woken_fd in readable:
                 os.read(woken_fd, 4096)
             before_s, self._turned_s = self._turned_s, time.monotonic()
@@ -248,7 +271,7 @@ class GrblBoard:
         except LinkDown as fault:
             self._let_go(link, fault)
         except Exception:
-            log.exception("the board driver failed")
+            self._sender.log.exception("the board driver failed")
             self._sender.fail(BoardFault("The board's driver has failed.", "Report this as a bug."))
         if self._disconnecting:
             self._let_go(link, None)
@@ -265,7 +288,7 @@ class GrblBoard:
             try:
                 self._on_change(self._announced)
             except Exception:
-                log.exception("a listener to the board failed")
+                self._sender.log.exception("a listener to the board failed")
 
     def _finished(self, woken_fd: int) -> bool:
         with self._changed:

@@ -32,8 +32,10 @@ _ERRORS = {
     15: ("the move leaves its travel", _TRAVEL),
     20: ("it does not support that command", "Stock Grbl switches a gripper with M8 and M9, or M3 and M5. " + _CABLE),
     22: ("the move has no speed", _CABLE),
+    39: ("it has no such output or input", "Compare the rig file with the board's aux ports. " + _CABLE),
 }
 _GRBLHAL_ERRORS = {
+    18: ("its reset input is active", _RESET),
     45: _ON_SWITCH,
     46: _UNHOMED,
     49: _SELF_TEST,
@@ -83,6 +85,10 @@ def fault_in(reply: Reply, last_line: str, firmware: str, *, homed: bool) -> Boa
         case Report(state="Alarm", substate=code) if homed:  # until then, Alarm is only the lock that homing lifts
             return _alarm(code, firmware)
         case DoorAjar() | Report(state="Door"):
+            return open_door()
+        case Report(pins=pins) if homed and ("E" in pins or "R" in pins):
+            return emergency_stop()
+        case Report(pins=pins) if homed and "D" in pins:  # grblHAL can be set to ignore the door while it is idle
             return open_door()
         case Banner() | Report(state="Starting"):
             return Restarted("The board has restarted by itself.", "Check its power and reset button. " + _CABLE)

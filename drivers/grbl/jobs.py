@@ -6,13 +6,16 @@ from dataclasses import dataclass
 from enum import Enum, auto
 
 from drivers.board import BoardStatus
-from drivers.faults import BoardFault
+from drivers.faults import BoardFault, NotReady
 from drivers.grbl.replies import Reply
 from drivers.grbl.wire import Script
 
 
 class Purpose(Enum):
     MOVE = auto()
+    READ = auto()  # which neither moves nor switches anything
+    AWAIT_STOP = auto()
+    LEAVE_DOOR = auto()
     CONNECT = auto()
     CONFIGURE = auto()
     CANCEL = auto()
@@ -40,8 +43,11 @@ class Jobs:
     def doing(self, purpose: Purpose) -> bool:
         return bool(self._queue) and self._queue[0].purpose is purpose
 
+    def any_for(self, purpose: Purpose) -> bool:
+        return any(job.purpose is purpose for job in self._queue)
+
     def feed(self, reply: Reply | None, status: Callable[[], BoardStatus]) -> None:
-        """Resume the first job, and start the next whenever one finishes. A job that raises stays first."""
+        """Resume the first job, and start the next whenever one finishes. A job with a fault stays first."""
         while self._queue:
             job = self._queue[0]
             started, job.started = job.started, True
@@ -49,11 +55,13 @@ class Jobs:
                 job.script.send(reply if started else None)
             except StopIteration:
                 self._queue.popleft().outcome = status()
+            except NotReady as refusal:
+                self._queue.popleft().outcome = refusal
             else:
                 return
 
-    def drop(self, why: BoardFault, only: Purpose | None = None) -> None:
-        for job in [job for job in self._queue if only in (None, job.purpose)]:
+    def drop(self, why: BoardFault, *only: Purpose) -> None:
+        for job in [job for job in self._queue if not only or job.purpose in only]:
             self._queue.remove(job)
             job.script.close()
             job.outcome = why

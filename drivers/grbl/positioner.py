@@ -1,227 +1,237 @@
-"""Procedures that move the head, and what is known of where it is."""
+"""Procedures that move the head and work its grippers, and confirm that they did."""
 
 import math
-from dataclasses import dataclass, replace
+from collections.abc import Iterable
+from dataclasses import replace
 
 from drivers import gcode
-from drivers.check import TOLERANCE_MM, ProgramCheck
-from drivers.faults import BoardFault, Misplaced, Silence, UnsafeProgram
-from drivers.grbl.replies import Report, Triple
+from drivers.check import ProgramCheck
+from drivers.faults import Misplaced
+from drivers.grbl import actions
+from drivers.grbl.actions import WAIT_FOR_REST, Action, Move, Switch
+from drivers.grbl.outputs import Outputs
+from drivers.grbl.pins import switches_off
+from drivers.grbl.replies import Reply, Report
+from drivers.grbl.sensors import Sensors
 from drivers.grbl.settings import BoardSettings
-from drivers.grbl.wire import Script, Wire, is_clean
+from drivers.grbl.tracker import Tracker
+from drivers.grbl.wire import Script, Wire
 from drivers.mechanics import Mechanics
-from drivers.motion import Grip, Motion, Position, Release, after
-from drivers.timing import move_s, step_s
+from drivers.motion import Motion, Position
+from drivers.timing import dwell_s
 
-
-@dataclass(frozen=True)
-class Move:
-    line: str
-    end: Position
-    duration_s: float
-
-
-@dataclass(frozen=True)
-class Switch:
-    """A gripper command and the dwell that lets it act."""
-
-    line: str
-    dwell: str
-    duration_s: float
+_FIRST_LOOK_S = 0.025  # by then a move in the wrong direction shows, and has gone less than a millimetre
+_LATE_S = 0.03  # polls for an arrival go on for this long after it was due
+_FRESH_S = 0.05
+_DWELL_SLACK_S = 0.002
 
 
 class Positioner:
     def __init__(self, wire: Wire, mechanics: Mechanics) -> None:
         self._wire = wire
-        self._mechanics = mechanics
+        self.mechanics = mechanics
         self.settings = BoardSettings()
+        self.tracker, self.outputs, self.sensors = Tracker(), Outputs(wire, mechanics), Sensors(wire, mechanics)
         self.homed = False
-        self.position: Position | None = None  # as last reported
-        self.sensor = False
         self.busy = False  # the board has lines that are not confirmed as done
-        self.offset: Triple | None = None  # of work coordinates, which only some reports carry
-        self._check = ProgramCheck(mechanics, Position(0, 0, 0))  # after all that is queued
-        self._sent_to = self._check.start  # after all that the board has been sent
+        self.keeps_real_time = True  # a simulated board may not
+        self.sent = ProgramCheck(mechanics, self.tracker.sent_to)  # after all that the board has been sent
+        self._queued = self.sent  # and after all that waits here
         self._moving = False  # a move has been sent, and no line that waits for it
-        self._strayed = False
-        self._output = ""  # the last gripper command since a reset
+        self._under_way: Move | None = None  # until the head is known to be arriving
+        self._due_s = 0.0
+        self._placed = False  # the position has been confirmed since the last move
+        self._confirmed_s = -math.inf  # when a dwell's end confirmed all there was to confirm
 
-    def see(self, report: Report) -> None:
-        self.sensor = "P" in report.pins
-        self.offset = report.offset or self.offset
-        place = report.machine
-        if report.work and self.offset:
-            place = Position(*(work + offset for work, offset in zip(report.work, self.offset, strict=True)))
-        known = place is not None and self.settings.firmware  # before the settings are read, the unit is unknown
-        unit_mm = self.settings.unit_mm
-        self.position = Position(*(round(value * unit_mm, 3) for value in place)) if place and known else None
+    def use(self, settings: BoardSettings) -> None:
+        self.settings = self.tracker.settings = self.outputs.settings = self.sensors.settings = settings
 
-    def check_still(self) -> None:
-        """After each report. One wrong position may be a damaged digit; two in a row are not."""
-        strayed = self.homed and not self.busy and self.position is not None and not self._is_at(self._sent_to)
-        if strayed and self._strayed:
-            raise self._misplaced()
-        self._strayed = strayed
+    def hear(self, reply: Reply) -> None:
+        if isinstance(reply, Report):
+            self.tracker.see(reply)
+        self.outputs.hear(reply)
+        self.sensors.hear(reply)
 
     def braking_s(self) -> float:
-        return max(axis.speed_mm_s / axis.accel_mm_s2 for axis in self.settings.slowed(self._mechanics).axes)
+        return max(axis.speed_mm_s / axis.accel_mm_s2 for axis in self.settings.slowed(self.mechanics).axes)
 
     def refit(self, mechanics: Mechanics) -> None:
-        self._mechanics = mechanics
-        self._check = replace(self._check, mechanics=mechanics)
+        self.mechanics = mechanics
+        self.sent, self._queued = replace(self.sent, mechanics=mechanics), replace(self._queued, mechanics=mechanics)
 
     def was_reset(self) -> None:
-        self.busy = self._moving = False
-        self._output = ""
-        self.forget_queue()
+        """Lifts count as down until commanded, and grippers as closed unless the reset is sure to have opened them."""
+        grippers = self.mechanics.grippers.items()
+        closed = (n for n, each in grippers if switches_off(each.close) or self.outputs.survives_reset(each.close))
+        unknown = {number: math.inf for number, each in grippers if each.lift}
+        self.busy = self._moving = self._placed = False
+        self._under_way, self._confirmed_s = None, -math.inf
+        self.outputs.was_reset()
+        self.sensors.outdate()
+        self.go_on_from(ProgramCheck(self.mechanics, self.tracker.sent_to, frozenset(closed), lifting_s=unknown))
 
-    def forget_queue(self) -> None:
-        """Carry on from what the board has been sent."""
-        mechanics = self._mechanics
-        gripping = self._output == mechanics.gripper.close if self._output else not gcode.opens_on_reset(mechanics)
-        self._check = ProgramCheck(mechanics, self._sent_to, gripping)
+    def go_on_from(self, state: ProgramCheck) -> None:
+        self.sent = self._queued = state
 
-    def plan(self, steps: list[Motion]) -> list[Move | Switch]:
+    def plan(self, steps: Iterable[Motion]) -> list[Action]:
         """The checked lines for these steps. If one fails the check, none counts as queued."""
-        start, slowed = self._check.start, self.settings.slowed(self._mechanics)
-        planned: list[Move | Switch] = []
-        text: list[str] = []
-        for step in steps:
-            lines, end = gcode.lines_for(step, start, self._mechanics), after(step, start)
-            if isinstance(step, Grip | Release):
-                planned.append(Switch(lines[0], lines[1], step_s(step, start, slowed)))
-            else:
-                planned += [Move(line, end, step_s(step, start, slowed)) for line in lines]
-            text += lines
-            start = end
-        self._check = replace(self._check.passed(text), start=start)
+        planned = actions.plan(steps, self._queued, self.settings.slowed(self.mechanics))
+        self._queued = planned[-1].leaves if planned else self._queued
         return planned
 
-    def plan_jog(self, to: Position, speed_mm_s: float) -> Move:
-        """An ordinary move, not Grbl's `$J`, which a hold would cancel instead of pausing."""
-        for name, value, axis in zip("XYZ", to, self._mechanics.axes, strict=True):
-            if not axis.min_mm - TOLERANCE_MM <= value <= axis.max_mm + TOLERANCE_MM:
-                cause = f"{name} {value:g} is outside the travel, {axis.min_mm:g} to {axis.max_mm:g} mm."
-                raise UnsafeProgram(cause, "Jog to a place within the travel.")
-        if not speed_mm_s > 0:
-            raise UnsafeProgram(f"A jog cannot run at {speed_mm_s:g} mm/s.", "Give a speed above 0.")
-        dx, dy, dz = spans = [end - begin for begin, end in zip(self._check.start, to, strict=True)]
-        limits = [axis.speed_mm_s for axis, span in zip(self._mechanics.axes, spans, strict=True) if span]
-        feed = max(1, math.floor(60 * min(speed_mm_s, min(limits, default=1))))
-        duration_s = float(move_s(dx, dy, dz, self.settings.slowed(self._mechanics), feed / 60))
-        self._check = replace(self._check, start=to)
-        return Move(f"G53 G1 X{to.x_mm:.3f} Y{to.y_mm:.3f} Z{to.z_mm:.3f} F{feed}", to, duration_s)
+    def plan_jog(self, to: Position, speed_mm_s: float) -> list[Action]:
+        move = actions.plan_jog(to, speed_mm_s, self._queued, self.settings.slowed(self.mechanics))
+        self._queued = move.leaves
+        return [move]
 
-    def run(self, planned: list[Move | Switch]) -> Script[None]:
+    def run(self, planned: list[Action]) -> Script[None]:
+        """Nothing follows a move until a report shows it ending in the right place."""
         for action in planned:
+            yield from self.approach()
             yield from self._move(action) if isinstance(action, Move) else self._switch(action)
 
+    def approach(self) -> Script[None]:
+        """Ends just before the move does, if a poll catches that moment. Otherwise the board's "ok" is the cue."""
+        wire, move = self._wire, self._under_way
+        if move is None:
+            return
+        yield from self._let_motion_end()
+        watch_from_s = self._due_s - move.arriving_s
+        if move.arriving_s and wire.running_s < self._due_s:
+            wire.poll_within(watch_from_s - wire.running_s)
+
+        def arriving(reply: Reply | None) -> bool:
+            if not move.arriving_s or not isinstance(reply, Report):
+                return False
+            if self.tracker.is_arriving(reply, move.arriving_mm_s):
+                self._under_way = None
+            elif wire.running_s < self._due_s + _LATE_S:
+                wire.poll_within(watch_from_s - wire.running_s)
+            return self._under_way is None
+
+        yield from wire.answered(unless=arriving)
+        if self._under_way:
+            yield from self._confirm_position()
+        self.sensors.arrived()
+
     def confirm(self) -> Script[None]:
-        # A reset also answers a waiting G4 with "ok", so only a report can prove that we arrived.
-        for _ in range(3):
-            if self._moving:
-                yield from self._command("G4 P0")
-            report = yield from self._report()
-            if report.state == "Idle" and self._is_at(self._sent_to):
-                # The first report after a reset has the offset, as few others do. The banner may have been lost.
-                if report.offset and self._output == self._mechanics.gripper.close:
-                    yield from self._fence()
-                self.busy = self._moving = False
-                self._wire.expect_no_motion()
-                return
-            # The "ok" was not this line's, or the report was damaged. Look again once the board has caught up.
-            yield from self._fence()
-        raise self._misplaced()
+        yield from self._wire.unheld()
+        just_confirmed, self._confirmed_s = self._wire.now_s - self._confirmed_s < _FRESH_S, -math.inf
+        if not just_confirmed:
+            yield from self._confirm_position()
+            yield from self.outputs.verify()
+            self.sensors.arrived()
+        self._rest()
 
     def finish(self) -> Script[None]:
         """Before a command that the board refuses while it moves."""
         if self.busy:
             yield from self.confirm()
 
-    def home(self) -> Script[None]:
-        wire = self._wire
-        yield from self.finish()
-        yield from wire.unheld()
-        self.homed, self.busy, wire.homing = False, True, True
-        try:
-            wire.expect_motion(self.settings.homing_s(self._mechanics))
-            yield from wire.command("$H")
-            answers, _modes = yield from wire.fence()
-        finally:
-            wire.homing = False
-        wire.expect_no_motion()
-        # No report says "homed", and an unlocked board is Idle whether or not it got the line.
-        if not is_clean(answers):
-            raise Silence("The board's word that homing had succeeded was lost.", "Check the USB cable.")
-        yield from self.take_up_position()
-        yield from self._enter_travel()
-        self.homed = True
-
-    def take_up_position(self) -> Script[None]:
-        """Set the modes that our lines assume, and start from wherever the board stands."""
+    def set_modes(self) -> Script[None]:
+        """Those that our lines assume."""
         for line in gcode.PREAMBLE:
             yield from self._wire.query(line)
-        self._sent_to = yield from self.locate()
-        self.forget_queue()
+
+    def take_up_position(self) -> Script[None]:
+        """Start from wherever the board stands."""
+        yield from self.set_modes()
+        self.tracker.rest_at((yield from self.locate()))
+        self.go_on_from(replace(self.sent, start=self.tracker.sent_to))
         self.busy = False
 
     def locate(self) -> Script[Position]:
         for _ in range(32):  # at least one report in 30 carries the offset
             yield from self._wire.report()
-            if self.position:
-                return self.position
+            if self.tracker.position:
+                return self.tracker.position
         raise Misplaced("The board does not report its machine position.", "Set $10=1 on the board.")
 
-    def is_near(self, one: Position, other: Position) -> bool:
-        return all(abs(a - b) <= most for a, b, most in zip(one, other, self.settings.tolerances_mm, strict=True))
-
-    def _enter_travel(self) -> Script[None]:
-        """A pull-off shorter than the rig's margin ends homing just outside the travel, where no program may start."""
-        axes = self._mechanics.axes
-        inside = Position(*(min(max(at, a.min_mm), a.max_mm) for at, a in zip(self._sent_to, axes, strict=True)))
-        if math.dist(inside, self._sent_to) > TOLERANCE_MM:
-            yield from self._move(self.plan_jog(inside, speed_mm_s=20))
-        yield from self.confirm()
+    def switch_at_rest(self, lines: list[str], dwell: str) -> Script[None]:
+        """Without a dwell, this does not wait even for the board's answers."""
+        yield from self._begin()
+        for line in lines:
+            self.outputs.switch(line)
+        if dwell:
+            yield from self._dwell(dwell)
+            yield from self.outputs.verify()
 
     def _move(self, move: Move) -> Script[None]:
-        yield from self._wire.unheld()
-        self._sent_to, self._moving = move.end, True
-        self._wire.expect_motion(move.duration_s)
-        yield from self._command(move.line)
-        # A stray "ok" must not let a traverse follow a rejected lift. The head is under way, so asking costs no time.
-        if not (yield from self._fence()):
-            yield from self.confirm()  # the position tells whether the line ran; it is never sent again
+        wire = self._wire
+        if move.raised:
+            yield from self.outputs.verify()
+            yield from self.sensors.require_lifts(move.raised)
+        yield from self._begin()
+        self.sent, self._under_way, self._moving, self._placed = move.leaves, move, True, False
+        self.tracker.extend(move.leaves.start)
+        wire.expect_motion(move.duration_s)
+        yield from wire.command(move.line)
+        self._due_s = wire.running_s + move.duration_s
+        wire.poll_within(_FIRST_LOOK_S)
+        # The head is under way, so asking costs no time. If the answer was spoilt, the position tells whether the line
+        # ran. It is never sent again.
+        yield from self.outputs.fence()
+        yield from self.outputs.verify()
 
     def _switch(self, switch: Switch) -> Script[None]:
-        wire, was_moving = self._wire, self._moving
-        yield from wire.unheld()
-        self._output = switch.line
-        if not (yield from self._command(switch.line)):
-            yield from self._fence()
-        yield from wire.unheld()
-        wire.expect_motion(switch.duration_s)
-        over_s = wire.running_s + switch.duration_s
-        answered = yield from self._command(switch.dwell, switch.duration_s)
-        # Nothing in a report shows that a dwell is over. At rest, the clock confirms the "ok" at no cost.
-        confirmed = answered and not was_moving and wire.running_s >= over_s
-        if not confirmed and not (yield from self._fence()):
-            yield from wire.unheld()
-            yield from wire.query(switch.dwell, dwell_s=switch.duration_s)
-        self._moving = False
-
-    def _command(self, line: str, dwell_s: float = 0.0) -> Script[bool]:
+        if switch.grips and not self._placed:
+            yield from self._confirm_position()
+        if switch.grips:
+            yield from self.outputs.verify()
         yield from self._wire.unheld()
-        self.busy = True
-        return (yield from self._wire.command(line, dwell_s=dwell_s))
+        self.sent = switch.leaves
+        yield from self.switch_at_rest(switch.lines, switch.dwell)
+        # Only Grbl itself answers a dwell that a reset has cut short, and it has no aux outputs.
+        if switch.dwell and self._placed and self.outputs.all_aux:
+            self._confirmed_s = self._wire.now_s
 
-    def _fence(self) -> Script[bool]:
-        answers, modes = yield from self._wire.fence()
-        if self._output and self._output.split()[0] not in modes.words:
-            raise BoardFault(
-                "The gripper's output is not as it was commanded.",
-                "Check the board's power and USB cable, and that nothing else is commanding it.",
-            )
-        return is_clean(answers)
+    def _dwell(self, line: str) -> Script[None]:
+        wire, asked_s = self._wire, float(line.partition("P")[2])
+        self.outputs.ask()
+        for again in (False, True):
+            yield from wire.unheld()
+            wire.expect_motion(dwell_s(asked_s))
+            over_s = wire.running_s + asked_s - _DWELL_SLACK_S
+            answered = yield from wire.command(line, dwell_s=dwell_s(asked_s))
+            # Nothing in a report shows that a dwell is over. The clock confirms the "ok" at no cost.
+            if answered and wire.running_s >= over_s:
+                return
+            clean = yield from self.outputs.fence()
+            if clean and (wire.running_s >= over_s or not self.keeps_real_time):
+                return
+            # Noise can shorten one dwell. Two in a row are short only on a simulated board that runs fast.
+            if clean and again:
+                self.keeps_real_time = False
+
+    def _begin(self) -> Script[None]:
+        yield from self._wire.unheld()
+        self.busy, self._confirmed_s = True, -math.inf
+        self.sensors.outdate()
+
+    def _let_motion_end(self) -> Script[None]:
+        if self._moving:
+            yield from self._wire.unheld()
+            self._wire.post(WAIT_FOR_REST)
+            self._moving = False
+
+    def _confirm_position(self) -> Script[None]:
+        # A reset also answers a waiting G4 with "ok", so only a report can prove that we arrived.
+        for _ in range(3):
+            yield from self._let_motion_end()
+            yield from self._wire.answered()
+            report = yield from self._report()
+            if report.state == "Idle" and self.tracker.is_there:
+                self._under_way, self._placed = None, True
+                self.tracker.rest_at(self.tracker.sent_to)
+                return
+            # The "ok" was not this line's, or the report was damaged. Look again once the board has caught up.
+            yield from self.outputs.fence()
+            self._moving = not self._placed
+        raise self.tracker.misplaced()
+
+    def _rest(self) -> None:
+        self.busy = False
+        self._wire.expect_no_motion()
 
     def _report(self) -> Script[Report]:
         since_s = self._wire.running_s
@@ -231,16 +241,3 @@ class Positioner:
             if report.state != "Hold" and not self._wire.hold.blocks:
                 return report
             self._wire.check_on_time(since_s)
-
-    def _misplaced(self) -> Misplaced:
-        return Misplaced(
-            f"The head was sent to {_place(self._sent_to)}, but the board reports {_place(self.position)}.",
-            "Check the USB cable, and that nothing else is commanding the board.",
-        )
-
-    def _is_at(self, place: Position) -> bool:
-        return self.position is not None and self.is_near(self.position, place)
-
-
-def _place(position: Position | None) -> str:
-    return "no position" if position is None else "X {:g} Y {:g} Z {:g}".format(*position)

@@ -40,10 +40,26 @@ class Modes:
 
 @dataclass(frozen=True)
 class Value:
-    """A line of the answer to `$$` or `$N`."""
+    """A line of the answer to `$$` or `$N`, or one of FluidNC's named settings."""
 
     key: str
     text: str
+
+
+@dataclass(frozen=True)
+class Pin:
+    """The state of an aux port: a line of grblHAL's answer to `$PINSTATE`, or what we had FluidNC print."""
+
+    output: bool
+    port: int
+    on: bool
+
+
+@dataclass(frozen=True)
+class Echo:
+    """A line as FluidNC received it."""
+
+    line: str
 
 
 @dataclass(frozen=True)
@@ -66,6 +82,8 @@ class Report:
     work: Triple | None = None
     offset: Triple | None = None
     pins: str = ""
+    rate: float | None = None  # per minute
+    accessories: str | None = None  # the letters of the outputs that are on, which only some reports carry
 
     @property
     def moving(self) -> bool:
@@ -76,7 +94,7 @@ class Report:
         return self.state in ("Run", "Jog", "Home")
 
 
-Reply = Ok | Error | Alarmed | DoorAjar | Banner | Modes | Value | Message | Junk | Report
+Reply = Ok | Error | Alarmed | DoorAjar | Banner | Modes | Value | Pin | Echo | Message | Junk | Report
 
 _LONGEST_LINE = 1024
 _STATES = "Idle|Run|Hold|Jog|Alarm|Door|Check|Home|Sleep|Tool|Starting"
@@ -86,11 +104,16 @@ _TRIPLE = re.compile(rf"({_NUMBER}),({_NUMBER}),({_NUMBER})(?:,{_NUMBER})*")
 _REPLY = re.compile(
     rf"""
       <(?P<state>{_STATES})(?::(?P<substate>[0-9]{{1,3}}))?\|(?P<fields>[^<>\ufffd]*)>
+    | ^\[(?P<name>(?:VER|MSG:(?:INFO:\ )?Machine)[: ].*)\]$  # it has the owner's own text, in any encoding
+    | \[PINSTATE:D(?P<way>IN|OUT)\|P(?P<port>[0-9]{{1,3}})\|[^\[\]<]*\|(?P<level>[01])\]
+    | \[MSG:INFO:\ PRINT,in(?P<input>[0-9])=(?P<printed>[01])\.?0*\]
+    | \[echo:\ (?P<received>[^\[\]<\ufffd]*)\]
     | \[GC:(?P<modes>[A-Z0-9 .:-]*)\]
     | \[(?P<message>[A-Za-z][^\[\]<\ufffd]*)\]
     | ^(?P<echo>>.*:(?:ok|error:[0-9]+))$
     | (?P<banner>Grbl(?:HAL)?\ [0-9][^\]<]*\]?)
     | (?P<key>\$N?[0-9]+)=(?P<value>{_NUMBER}(?=ok$|\$)|[^<\ufffd]*)
+    | ^(?P<path>\$(?:/|GCode/)[\w/]+)=(?P<item>.*)$
     | error:\ ?(?P<error>[0-9]{{0,3}})
     | ALARM:\ ?(?P<alarm>[0-9]{{0,3}})
     | ok
@@ -129,6 +152,16 @@ def _reply(match: re.Match[str]) -> Reply:
             return Modes(frozenset(match["modes"].split()))
         case "message":
             return DoorAjar() if match["message"].lower() == "msg:check door" else Message(match["message"])
+        case "level":
+            return Pin(match["way"] == "OUT", int(match["port"]), match["level"] == "1")
+        case "printed":
+            return Pin(False, int(match["input"]), match["printed"] == "1")
+        case "received":
+            return Echo(match["received"])
+        case "item":
+            return Value(match["path"], match["item"].strip())
+        case "name":
+            return Message(match["name"])
         case "echo":
             return Message(match["echo"])
         case "banner":
@@ -155,6 +188,8 @@ def _report(match: re.Match[str]) -> Report | Junk:
         work=triples.get("WPos"),
         offset=triples.get("WCO"),
         pins=fields.get("Pn", ""),
+        rate=float(rate[0]) if (rate := re.match(_NUMBER, fields.get("FS") or fields.get("F", ""))) else None,
+        accessories=fields.get("A", "" if "Ov" in fields else None),
     )
 
 

@@ -1,38 +1,47 @@
 """All that the driver decides: what to say next, when it is done, and when it has gone wrong."""
 
-from collections.abc import Sequence
-
-import structlog
+from collections.abc import Iterable, Mapping, Sequence
 
 from drivers.board import BoardStatus, Setting
-from drivers.faults import BoardFault, Halted, LinkDown, Misconfigured, Misplaced, NotReady, Silence
-from drivers.grbl import codes, startup
+from drivers.faults import BoardFault, Halted, LinkDown, NotReady, Silence
+from drivers.grbl import codes, interlocks, startup
+from drivers.grbl.background_log import BackgroundLog
 from drivers.grbl.jobs import Job, Jobs, Purpose
 from drivers.grbl.positioner import Positioner
+from drivers.grbl.procedures import Procedures
 from drivers.grbl.replies import Banner, Error, Junk, Reply, ReplyReader, Report
 from drivers.grbl.settings import BoardSettings
 from drivers.grbl.wire import Script, Wire
-from drivers.mechanics import Input, Mechanics
+from drivers.mechanics import Mechanics
 from drivers.motion import Motion, Position
-
-log = structlog.get_logger()
 
 
 class Sender:
     """Feed it with `advance`, and write out `outgoing`. It never waits, and it is not safe between threads."""
 
     def __init__(self, mechanics: Mechanics, silence_s: float) -> None:
-        self._mechanics = mechanics
+        self.log = BackgroundLog()
         self._reader = ReplyReader()
         self._wire = Wire(silence_s)
         self._positioner = Positioner(self._wire, mechanics)
+        self._interlocks = interlocks.Interlocks()
+        self.procedures = Procedures(self._wire, self._positioner, self._interlocks, self.log)
         self._jobs = Jobs()
-        self._banner = ""
         self._connected = False
         self._fault: BoardFault | None = None
         self._stopped: BoardFault | None = _not_connected()  # why nothing can be done before a `connect`
         self._barred = False
-        self.settings: tuple[Setting, ...] = ()
+        self._behind_door = False  # connecting is to be finished when the door shuts
+        self.stop_seen = ""  # by the last `await_stop`
+
+    @property
+    def settings(self) -> Sequence[Setting]:
+        return self.procedures.settings
+
+    @property
+    def patience_s(self) -> float:
+        """How soon `advance` is needed, even if the board says nothing."""
+        return self._wire.next_poll_in_s
 
     @property
     def outgoing(self) -> bytearray:
@@ -45,19 +54,21 @@ class Sender:
             connected=self._connected,
             firmware=head.settings.firmware,
             homed=head.homed,
-            position=head.position,
+            position=head.tracker.position,
             holding=hold.in_force,
             held=hold.at_rest,
-            sensor=head.sensor,
+            sensor=head.sensors.probe,
+            plugs=head.sensors.plugs,
+            raised=head.sensors.raised,
+            door_open=self._interlocks.door_open or self._behind_door,
+            stop_input=self._interlocks.active,
+            homing_order_known=head.settings.tells_homing_order,
             fault=self._fault,
         )
 
     @property
     def cancelling(self) -> bool:
         return self._jobs.doing(Purpose.CANCEL)
-
-    def plug_sensor(self, number: int) -> Input | None:
-        return self._mechanics.grippers[number].plug_sensor
 
     # What happens on the link.
 
@@ -83,49 +94,69 @@ class Sender:
             self._record(fault, replace=not self._connected or self._jobs.doing(Purpose.CONNECT))
         self._abandon(self._fault or _not_connected())
         self.outgoing.clear()
-        self._reader, self._banner = ReplyReader(), ""
-        self._connected = self._positioner.sensor = False
-        self._positioner.position, self._positioner.offset, self._positioner.settings = None, None, BoardSettings()
+        self._reader, self._connected, self.procedures.banner = ReplyReader(), False, ""
+        head = self._positioner
+        head.tracker.position = head.tracker.offset = None
+        head.use(BoardSettings())
+        head.sensors.forget()
+        self._interlocks.forget()
 
     # What the controller asks.
 
     def connect(self) -> Job:
-        trusted = self._positioner.position if self._positioner.homed and not self._positioner.busy else None
+        head = self._positioner
+        trusted = head.tracker.position if head.homed and not head.busy else None
         self._abandon(self._stopped or Halted("The queued motion was dropped, to connect to the board."))
         return self._start(self._connect(trusted), Purpose.CONNECT)
 
     def home(self) -> Job:
         self._require_motion()
-        for setting in self.settings:
-            if setting.essential and not setting.agrees:
-                raise Misconfigured(
-                    f'The board\'s setting {setting.key} ({setting.meaning}) is "{setting.actual}", '
-                    f'but the rig needs "{setting.wanted}".',
-                    setting.advice,
-                )
-        return self._start(self._positioner.home(), Purpose.MOVE)
+        self.procedures.require_essentials()
+        return self._start_behind_door(self.procedures.home(), Purpose.MOVE)
 
     def send(self, steps: Sequence[Motion]) -> None:
         self._require_homed()
-        self._start(self._positioner.run(self._positioner.plan(list(steps))), Purpose.MOVE)
+        self._start_behind_door(self._positioner.run(self._positioner.plan(steps)), Purpose.MOVE)
 
     def confirm(self) -> Job:
         self._require_homed()
-        return self._start(self._positioner.confirm(), Purpose.MOVE)
+        return self._start_behind_door(self._positioner.confirm(), Purpose.READ)
+
+    def confirm_approach(self) -> Job:
+        self._require_homed()
+        return self._start_behind_door(self._positioner.approach(), Purpose.READ)
+
+    def read_plugs(self, grippers: Iterable[int]) -> Job:
+        self._require_homed()
+        return self._start_behind_door(self._positioner.sensors.read_plugs(grippers), Purpose.READ)
+
+    def read_sensors(self) -> Job:
+        if self._positioner.sensors.need_unlocking:
+            self._require_homed()
+        self._require_connection()
+        return self._start_behind_door(self.procedures.read_sensors(), Purpose.READ)
+
+    def await_stop(self, within_s: float) -> Job:
+        self._require_connection()
+        self._interlocks.require_released()
+        if self._positioner.busy or self._jobs.any_for(Purpose.MOVE):
+            raise NotReady("The emergency stop is tested only with the head at rest.")
+        return self._start_behind_door(self._wire.pause(within_s), Purpose.AWAIT_STOP)
 
     def jog(self, to: Position, speed_mm_s: float) -> Job:
         self._require_homed()
-        self._start(self._positioner.run([self._positioner.plan_jog(to, speed_mm_s)]), Purpose.MOVE)
+        self._start_behind_door(self._positioner.run(self._positioner.plan_jog(to, speed_mm_s)), Purpose.MOVE)
         return self.confirm()
 
-    def write_settings(self) -> Job:
-        if self._stopped:
-            raise self._stopped.with_traceback(None)
-        return self._start(self._write_settings(), Purpose.CONFIGURE)
+    def write_settings(self, values: Mapping[str, str] | None = None) -> Job:
+        self._require_connection()
+        return self._start_behind_door(self.procedures.write_settings(values), Purpose.CONFIGURE)
 
     def refit(self, mechanics: Mechanics) -> None:
-        self._mechanics = mechanics
         self._positioner.refit(mechanics)
+
+    def allow_door(self, allowed: bool) -> None:
+        self._interlocks.door_allowed = allowed
 
     def hold(self) -> None:
         if not self._wire.hold.in_force:
@@ -149,13 +180,13 @@ class Sender:
         if not self._steering:
             self._wire.hold.forget()
         elif self._positioner.busy:
-            script = self._cancel(homing=self._wire.homing)
+            script = self.procedures.cancel(during_homing=self._wire.homing)
             self._wire.hold.forget()
             self._jobs.drop(_cancelled())
             self._start(script, Purpose.CANCEL)
         else:  # The board has nothing to drop, so it is spared the reset that would switch the gripper off.
-            self._jobs.drop(_cancelled(), Purpose.MOVE)
-            self._positioner.forget_queue()
+            self._jobs.drop(_cancelled(), Purpose.MOVE, Purpose.READ, Purpose.AWAIT_STOP)
+            self._positioner.go_on_from(self._positioner.sent)
             self.resume()
 
     def allow_motion(self) -> None:
@@ -167,48 +198,26 @@ class Sender:
         self._abandon(Halted("The connection to the board was closed."))
         return self._start(startup.leave(self._wire, homing=homing, moving=moving), Purpose.STOP)
 
-    # The procedures.
+    # Connecting.
 
     def _connect(self, trusted: Position | None) -> Script[None]:
-        wire, head = self._wire, self._positioner
-        with wire.restart():
-            if (yield from startup.wake(wire)).moving:
-                yield from startup.brake(wire)
-            report = yield from startup.reset(wire)
-        yield from self._read_settings()
-        position = yield from head.locate()
-        if trusted and report.state == "Idle" and head.is_near(position, trusted):
-            yield from head.take_up_position()
-            head.homed = not self._barred
+        if not (yield from self._try_connecting(trusted)):
+            self._behind_door = True
+            self._jobs.add(self._connect_when_shut(trusted), Purpose.CONNECT)
         self._connected, self._fault, self._stopped = True, None, None
 
-    def _read_settings(self) -> Script[None]:
-        self._positioner.settings = yield from startup.read_settings(self._wire, self._banner)
-        self.settings = self._positioner.settings.compared_with(self._mechanics)
-        for row in self.settings:
-            if not row.agrees:
-                log.warning("board setting differs", key=row.key, actual=row.actual, wanted=row.wanted, why=row.advice)
+    def _connect_when_shut(self, trusted: Position | None) -> Script[None]:
+        trusted = None if self._positioner.mechanics.door_cuts_power else trusted
+        while self._behind_door:
+            while self._interlocks.door_open:
+                yield
+            self._behind_door = not (yield from self._try_connecting(trusted))
 
-    def _write_settings(self) -> Script[None]:
-        yield from self._positioner.finish()
-        for row in self.settings:
-            if not row.agrees:
-                self._positioner.homed = False
-                yield from startup.write_setting(self._wire, row)
-        yield from self._read_settings()
-        yield from self._positioner.locate()
-
-    def _cancel(self, *, homing: bool) -> Script[None]:
-        wire, head = self._wire, self._positioner
-        if not homing:
-            yield from startup.brake(wire, head.braking_s())
-        with wire.restart():
-            report = yield from startup.reset(wire)
-        head.was_reset()
-        if head.homed and report.state != "Idle":
-            raise Misplaced("The board lost its position while the head was being stopped.")
-        if head.homed:
-            yield from head.take_up_position()
+    def _try_connecting(self, trusted: Position | None) -> Script[bool]:
+        """False if the board is in its Door state, where it answers no question."""
+        done = yield from self.procedures.connect(trusted)
+        self._positioner.homed &= not self._barred
+        return done
 
     # The queue, and faults.
 
@@ -222,13 +231,25 @@ class Sender:
             raise self._fault.with_traceback(None)
         if self._barred or self.cancelling:
             raise _cancelled()
+        self._require_connection()
+        self._interlocks.require_released()
+
+    def _require_connection(self) -> None:
         if self._stopped:
             raise self._stopped.with_traceback(None)
+        if self._interlocks.door_open or self._behind_door:
+            raise interlocks.refusal("door")
 
     def _require_homed(self) -> None:
         self._require_motion()
         if not self._positioner.homed:
             raise NotReady("The rig has not been homed, so its position is not known.")
+
+    def _start_behind_door(self, script: Script[None], purpose: Purpose) -> Job:
+        """No line may wait in a board in its Door state, where its start button would run it."""
+        if self._interlocks.door_was_opened and not self._jobs.any_for(Purpose.LEAVE_DOOR):
+            self._jobs.add(self.procedures.leave_door(), Purpose.LEAVE_DOOR)
+        return self._start(script, purpose)
 
     def _start(self, script: Script[None], purpose: Purpose) -> Job:
         job = self._jobs.add(script, purpose)
@@ -247,29 +268,52 @@ class Sender:
 
     def _note(self, reply: Reply) -> None:
         self._wire.hear(reply)
+        self._positioner.hear(reply)
+        self._interlocks.hear(reply)
         match reply:
-            case Report():
-                self._positioner.see(reply)
             case Banner(text):
-                self._banner, self._positioner.offset = text, None
+                self.procedures.banner, self._positioner.tracker.offset = text, None
             case Junk(text):
-                log.debug("unreadable bytes from the board", text=ascii(text[:80]))
+                self.log.write("debug", "unreadable bytes from the board", text=ascii(text[:80]))
 
     def _watch(self, reply: Reply | None) -> None:
         wire, head = self._wire, self._positioner
         if reply is None:
             wire.check_alive()
-        elif not wire.restarting and not (wire.optional and isinstance(reply, Error)):
-            if fault := codes.fault_in(reply, wire.last_line, head.settings.firmware, homed=head.homed):
+        elif wire.restarting or (wire.optional and isinstance(reply, Error)):
+            return
+        elif self._jobs.doing(Purpose.AWAIT_STOP) and (name := interlocks.stop_in(reply, head.settings.family)):
+            self.stop_seen = name
+            self._stop(Halted("The emergency stop was tested."))
+        else:
+            routine = interlocks.shows_door(reply) and self._take_door_as_routine(reply)
+            if not routine and (
+                fault := codes.fault_in(reply, wire.last_line, head.settings.firmware, homed=head.homed)
+            ):
                 raise fault
             if isinstance(reply, Report) and self._steering:
-                head.check_still()
+                if head.homed and head.tracker.strays():
+                    wire.poll()
                 wire.steer_hold(reply)
+
+    def _take_door_as_routine(self, reply: Reply) -> bool:
+        door, head = self._interlocks, self._positioner
+        in_door_state = not isinstance(reply, Report) or reply.state == "Door"
+        if not door.door_open and (door.door_was_opened or self._behind_door):
+            return True  # it has shut, and the board waits to be brought out of its Door state
+        if not door.door_allowed or head.busy or self._jobs.any_for(Purpose.MOVE) or self.procedures.would_drop_a_plug:
+            return False
+        if self._jobs.doing(Purpose.CONNECT):
+            return self._behind_door or not in_door_state  # which would leave the questions unanswered
+        self._jobs.drop(interlocks.refusal("door"), Purpose.READ, Purpose.CONFIGURE, Purpose.LEAVE_DOOR)
+        door.door_was_opened = True
+        head.homed &= not head.mechanics.door_cuts_power
+        return True
 
     def _record(self, fault: BoardFault, *, replace: bool) -> None:
         # A connection that keeps failing in the same way is no news.
         if self._fault is None or (replace and (fault.kind, str(fault)) != (self._fault.kind, str(self._fault))):
-            log.warning("board fault", kind=fault.kind, cause=str(fault))
+            self.log.write("warning", "board fault", kind=fault.kind, cause=str(fault))
             self._fault = fault
 
     def _stop(self, why: BoardFault) -> None:
@@ -281,6 +325,7 @@ class Sender:
         self._jobs.drop(why)
         self._stopped, self._positioner.homed = why, False
         self._positioner.was_reset()
+        self._behind_door = self._interlocks.door_was_opened = False
         self._wire.start_afresh()
 
 

@@ -1,13 +1,9 @@
 """Procedures that bring a board in any state to a known one. None of them moves an axis."""
 
-import re
-
-from drivers.board import Setting
 from drivers.faults import BoardFault, Silence
 from drivers.grbl import codes
 from drivers.grbl.hold import HOLD, STALE_REPORTS
-from drivers.grbl.replies import Banner, Message, Modes, Ok, Report, Value
-from drivers.grbl.settings import BoardSettings
+from drivers.grbl.replies import Banner, Modes, Ok, Report
 from drivers.grbl.wire import PROMPT_S, Script, Wire
 
 RESET = b"\x18"
@@ -51,14 +47,19 @@ def brake(wire: Wire, expected_s: float = 0.0) -> Script[None]:
         yield from wire.pause()
 
 
-def reset(wire: Wire) -> Script[Report]:
-    """Drop the board's queue, any half-sent line, and the modes and overrides that others have left."""
+def reset(wire: Wire, *, door_allowed: bool = False) -> Script[Report]:
+    """Drop the board's queue, any half-sent line, and the modes and overrides that others have left.
+
+    In its Door state the board takes no lines. If that is allowed, the report that shows it is returned at once.
+    """
     wire.write(RESET)
     yield from wire.first(Banner, _BANNER_S)  # FluidNC's can be reworded, so its absence means nothing
     for _ in range(4):
         report = yield from _report(wire)
-        if report.state == "Door" or "D" in report.pins:
+        if (report.state == "Door" or "D" in report.pins) and not door_allowed:
             raise codes.open_door()
+        if report.state == "Door":
+            return report
         if report.state == "Alarm" and "E" in report.pins:
             raise codes.emergency_stop()
         if report.state not in ("Idle", "Alarm"):
@@ -94,33 +95,6 @@ def leave(wire: Wire, *, homing: bool, moving: bool) -> Script[None]:
             wire.write(RESET)
         elif moving:
             yield from brake(wire)
-
-
-def write_setting(wire: Wire, setting: Setting) -> Script[None]:
-    yield from wire.unheld()
-    if setting.key.startswith("$N"):
-        yield from wire.query("$X")  # a locked board refuses to change its start-up lines
-    yield from wire.query(f"{setting.key}={setting.wanted}", alone=True)  # it is deaf while it writes its EEPROM
-
-
-def read_settings(wire: Wire, banner: str) -> Script[BoardSettings]:
-    wire.optional = True
-    try:
-        answers = (yield from wire.query("$I")) + (yield from wire.query("$N"))
-    finally:
-        wire.optional = False
-    firmware = _firmware(banner, [reply.text for reply in answers if isinstance(reply, Message)])
-    answers += yield from wire.query("$$")
-    return BoardSettings(firmware, {reply.key: reply.text for reply in answers if isinstance(reply, Value)})
-
-
-def _firmware(banner: str, messages: list[str]) -> str:
-    text = "\n".join([*messages, banner])
-    if fluidnc := re.search(r"FluidNC( v?[0-9][\w.-]*)?", text):
-        return fluidnc[0]
-    version = re.search(r"(?:VER:|Grbl(?:HAL)? )([0-9]+\.[0-9]+[a-z]?)", text)
-    name = "grblHAL" if "grblhal" in text.lower() else "Grbl"
-    return f"{name} {version[1]}" if version else name
 
 
 def _report(wire: Wire) -> Script[Report]:

@@ -4,8 +4,9 @@ An exchange is a generator, a `Script`. It is resumed with each reply, and with 
 reads from top to bottom and can be dropped at any point.
 """
 
+import math
 from collections import deque
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator
 from contextlib import contextmanager
 from typing import TypeVar
 
@@ -19,6 +20,7 @@ Script = Generator[None, Reply | None, _T]
 POLL_S = 0.125
 PROMPT_S = 0.25  # a board with nothing to do has answered by then
 _URGENT_POLL_S = 0.02
+_FENCE = "$G"
 _MARGIN = 1.5  # on the expected duration of motion
 
 
@@ -29,11 +31,13 @@ class Wire:
         self.hold = Hold(self.write)
         self.now_s = 0.0
         self.running_s = 0.0  # stands still during a hold
-        self.last_line = ""
+        self.last_line = ""  # that was sent or answered
         self.homing = False  # the board ignores holds and polls
         self.restarting = False  # the board is being reset: its complaints are expected, and polls are by hand
         self.optional = False  # the line under way is one that not every firmware knows
         self._heard: deque[Reply] = deque(maxlen=2000)  # since the last line, without reports
+        self._unanswered: deque[str] = deque()
+        self._modes_owed = 0
         self._done_by_s = 0.0
         self._dwell_s = 0.0
         self._next_poll_s = 0.0
@@ -53,19 +57,32 @@ class Wire:
             self._unanswered_since_s = None
         else:
             self._heard.append(reply)
+        if isinstance(reply, Ok | Error) and self._unanswered:
+            self.last_line = self._unanswered.popleft()
+        elif isinstance(reply, Modes):
+            self._modes_owed = max(self._modes_owed - 1, 0)
+            while _FENCE in self._unanswered and self._unanswered[0] != _FENCE:  # their "ok" was lost
+                self._unanswered.popleft()
 
     def steer_hold(self, report: Report) -> None:
         self.hold.see(report)
         if self.hold.unseen:
             self.poll()
         elif self.hold.blocks:  # the sooner a press of the start button is seen, the less the head moves
-            self._next_poll_s = min(self._next_poll_s, self.now_s + _URGENT_POLL_S)
+            self.poll_within(_URGENT_POLL_S)
 
     def poll(self) -> None:
         self.write(b"?")
         self._next_poll_s = self.now_s + POLL_S
         if self._unanswered_since_s is None:
             self._unanswered_since_s = self.now_s
+
+    def poll_within(self, seconds: float) -> None:
+        self._next_poll_s = min(self._next_poll_s, self.now_s + seconds)
+
+    @property
+    def next_poll_in_s(self) -> float:
+        return math.inf if self.restarting else max(self._next_poll_s - self.now_s, 0.0)
 
     def poll_if_due(self) -> None:
         if not self.restarting and self.now_s >= self._next_poll_s:
@@ -85,6 +102,7 @@ class Wire:
         """For when a reset follows: no hold is in force, and no answer is owed."""
         self.hold.forget()
         self._unanswered_since_s = None
+        self._owe_nothing()
 
     def expect_motion(self, duration_s: float) -> None:
         self._done_by_s = max(self._done_by_s, self.running_s) + _MARGIN * duration_s
@@ -96,6 +114,7 @@ class Wire:
     def restart(self) -> Iterator[None]:
         before, self.restarting = self.restarting, True
         self.expect_no_motion()
+        self._owe_nothing()
         try:
             yield
         finally:
@@ -105,36 +124,57 @@ class Wire:
         while self.hold.blocks:
             yield
 
-    def command(self, line: str, *, dwell_s: float = 0.0, alone: bool = False) -> Script[bool]:
-        """Send a line and wait for `ok`. False if none came although the board has nothing left to do.
+    def post(self, line: str) -> None:
+        """Send a line and do not wait. Only for one that is harmless if a line before it turns out to be rejected."""
+        if not self._unanswered:
+            self._dwell_s = 0.0
+        self._unanswered.append(line)
+        self._modes_owed += line == _FENCE
+        if line != _FENCE:
+            self.last_line = line
+        self.write(line.encode("ascii") + b"\n")
+
+    def answered(self, unless: Callable[[Reply | None], bool] = lambda _: False) -> Script[bool]:
+        """Wait for the `ok` of every line sent. False if one never came although the board has nothing left to do.
 
         `ok` does not say which line it answers, and links lose and invent them. Where that matters, `fence` follows.
         """
+        if not self._unanswered:
+            return True
+        return (yield from self._until(lambda reply: unless(reply) or not self._unanswered, self.running_s))
+
+    def command(self, line: str, *, dwell_s: float = 0.0, alone: bool = False) -> Script[bool]:
+        """Send a line and wait until it is `answered`."""
         self._heard.clear()
-        self.last_line, self._dwell_s = line, dwell_s
-        self.write(line.encode("ascii") + b"\n")
+        self.post(line)
+        self._dwell_s = dwell_s
         if alone:
             self._next_poll_s = self.now_s + PROMPT_S
-        return (yield from self._answer((Ok, Error), self.running_s)) is not None
+        return (yield from self.answered())
 
     def fence(self) -> Script[tuple[list[Reply], Modes]]:
         """All that the board said to the last line, and the modes that the line left.
 
         The board reads lines in order, and the answer to `$G` looks like no other. So nothing more can be on its way.
         """
-        asked_s, modes = self.running_s, None
-        while not isinstance(modes, Modes):
-            self.write(b"$G\n")
-            modes = yield from self._answer(Modes, asked_s)
-        answers = list(self._heard)
+        asked_s, dwell_s, line = self.running_s, self._dwell_s, self.last_line
+        while True:
+            self.post(_FENCE)
+            self._dwell_s = dwell_s
+            if (yield from self._until(lambda reply: isinstance(reply, Modes) and not self._modes_owed, asked_s)):
+                break
+        *answers, modes = self._heard
+        assert isinstance(modes, Modes)
         yield from self.first(Ok, PROMPT_S)
+        self._owe_nothing()
+        self.last_line = line
         return answers, modes
 
-    def query(self, line: str, *, dwell_s: float = 0.0, alone: bool = False) -> Script[list[Reply]]:
+    def query(self, line: str, *, alone: bool = False) -> Script[list[Reply]]:
         """The whole, undamaged answer to a line that moves nothing and so can be repeated."""
+        yield from self.answered()
         for _ in range(3):
-            self.expect_motion(dwell_s)
-            yield from self.command(line, dwell_s=dwell_s, alone=alone)
+            yield from self.command(line, alone=alone)
             answers, _modes = yield from self.fence()
             if is_clean(answers):
                 return answers
@@ -166,9 +206,9 @@ class Wire:
                 "Check that nothing slows or blocks the head, and check the USB cable.",
             )
 
-    def _answer(self, kind: type[Reply] | tuple[type[Reply], ...], asked_s: float) -> Script[Reply | None]:
+    def _until(self, done: Callable[[Reply | None], bool], asked_s: float) -> Script[bool]:
         idle_since_s = None
-        while not isinstance(reply := (yield), kind):
+        while not done(reply := (yield)):
             if reply is None:
                 self.check_on_time(asked_s)
             if isinstance(reply, Report):
@@ -177,8 +217,13 @@ class Wire:
                 elif idle_since_s is None:
                     idle_since_s = self.now_s
                 elif self.now_s - idle_since_s >= self._dwell_s + PROMPT_S:  # a dwell shows as Idle too
-                    return None
-        return reply
+                    self._owe_nothing()
+                    return False
+        return True
+
+    def _owe_nothing(self) -> None:
+        self._unanswered.clear()
+        self._modes_owed = 0
 
 
 def is_clean(answers: list[Reply]) -> bool:

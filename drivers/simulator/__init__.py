@@ -2,7 +2,8 @@
 
 from drivers.simulator.board import SimulatedBoard
 from drivers.simulator.flavours import Flavour
-from drivers.simulator.gantry import GripperEvent, Stretch
+from drivers.simulator.gantry import Stretch
+from drivers.simulator.head import GripperEvent, LiftEvent, Tip
 from drivers.simulator.mishaps import Mishap
 
-__all__ = ["Flavour", "GripperEvent", "Mishap", "SimulatedBoard", "Stretch"]
+__all__ = ["Flavour", "GripperEvent", "LiftEvent", "Mishap", "SimulatedBoard", "Stretch", "Tip"]

@@ -15,7 +15,8 @@ from typing import Self
 from drivers.mechanics import Mechanics
 from drivers.motion import Position
 from drivers.simulator.flavours import Flavour
-from drivers.simulator.gantry import GripperEvent, Stretch
+from drivers.simulator.gantry import Stretch
+from drivers.simulator.head import GripperEvent, LiftEvent
 from drivers.simulator.mishaps import Mishap
 from drivers.simulator.pacer import Pacer, checked_speed
 from drivers.simulator.simulation import Settings, Simulation
@@ -39,13 +40,17 @@ class SimulatedBoard:
         link: str | Path | None = None,
         on_gripper: Callable[[GripperEvent], object] | None = None,
         on_move: Callable[[Stretch], object] | None = None,
-        flavour: Flavour = Flavour.GRBL,
+        flavour: Flavour | None = None,
         settings: Settings | None = None,
         reboot_on_open: bool = True,
+        *,
+        on_lift: Callable[[LiftEvent], object] | None = None,
+        aux_ports: tuple[int, int] | None = None,
     ) -> None:
         self.reboot_on_open = reboot_on_open
-        self._simulation = Simulation(mechanics, flavour, settings)
-        self._simulation.gantry.on_gripper, self._simulation.gantry.on_move = on_gripper, on_move
+        self._simulation = Simulation(mechanics, flavour, settings, aux_ports)
+        self._head = self._simulation.gantry.head
+        self._head.on_gripper, self._head.on_lift, self._simulation.gantry.on_move = on_gripper, on_lift, on_move
         self._pacer = Pacer(self._simulation, speed, time.monotonic())
         self._link = Path(link).absolute() if link else None
         self._terminal: Terminal | None = None
@@ -102,22 +107,37 @@ class SimulatedBoard:
         return self._simulation.gantry.closed
 
     @property
+    def plug_sensors(self) -> Callable[[int], bool]:
+        """Whether the gripper of that number holds a plug. Until it is replaced, each does while it is closed."""
+        return self._head.plug_sensors
+
+    @plug_sensors.setter
+    def plug_sensors(self, sensors: Callable[[int], bool]) -> None:
+        self._head.plug_sensors = sensors
+
+    @property
     def plug_sensor(self) -> Callable[[], bool]:
-        """Asked for each status report. Until it is replaced, it is active while the gripper is closed."""
-        return self._simulation.gantry.plug_sensor
+        """That of gripper 1."""
+        return partial(self.plug_sensors, 1)
 
     @plug_sensor.setter
     def plug_sensor(self, sensor: Callable[[], bool]) -> None:
-        self._simulation.gantry.plug_sensor = sensor
+        others = self.plug_sensors
+        self.plug_sensors = lambda number: sensor() if number == 1 else others(number)
 
     def clock_s(self) -> float:
         if threading.current_thread() is self._thread:
             return self._simulation.timeline.now_s
         return self._pacer.clock_s(time.monotonic())
 
-    def inject(self, mishap: Mishap) -> None:
-        """From any thread; it has struck on return. From a callback, it strikes at that callback's simulated time."""
-        self._have_done(partial(self._simulation.inject, Mishap(mishap)))
+    def inject(self, mishap: Mishap, number: int = 1) -> None:
+        """From any thread; it has struck on return. From a callback, it strikes at that callback's simulated time.
+
+        `number` is the gripper's, for a mishap at a lift or a plug sensor.
+        """
+        if number not in self._head.closed:
+            raise ValueError(f"The head has no gripper {number}.")
+        self._have_done(partial(self._simulation.inject, Mishap(mishap), number))
 
     def set_speed(self, speed: float) -> None:
         """From any thread or a callback, as `inject` is."""

@@ -43,6 +43,7 @@ class Error(IntEnum):
     DOOR_OPEN = 13
     JOG_OUT_OF_RANGE = 15
     INVALID_JOG = 16
+    RESET_ASSERTED = 18  # grblHAL's
     UNSUPPORTED = 20
     GROUP_REPEATED = 21
     NO_FEED = 22
@@ -58,6 +59,8 @@ class Error(IntEnum):
     UNUSED_WORDS = 36
     TOOL_OFFSET_AXIS = 37
     VALUE_TOO_LARGE = 38
+    NO_SUCH_PORT = 39  # the relatives'
+    HOMING_REQUIRED = 46  # grblHAL's
     READ_ONLY = 162  # FluidNC's
 
 

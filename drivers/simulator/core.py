@@ -23,7 +23,6 @@ from drivers.simulator.wire import BYTE_S, Wire
 
 Task = Generator[None, None, None]
 
-_SEND_BUFFER_S = 104 * BYTE_S
 _ALARM_PAUSE_S = 0.5
 _DWELL_STEP_S = 0.05
 _SPIN_UP_S, _COOLANT_S = 4.0, 1.0  # after the door
@@ -76,6 +75,7 @@ class Core:
         self.on_homing_switch: Callable[[int], None] = lambda axis: None
         self.state = State.STARTING
         self.outputs = Outputs()
+        self.homed = False
         self.forget()
 
     def forget(self) -> None:
@@ -90,7 +90,8 @@ class Core:
         self._after_braking: State | None = None
         self._release_s = 0.0
         self.steppers.clear()
-        self.modes = Modes(target=self.steppers.position)
+        self.modes = Modes(target=self.steppers.position, outputs=Outputs(pins=self.outputs.pins))
+        self.last_input: int | None = None  # what M66 read
 
     # Interrupts, which act whatever the program is doing.
 
@@ -105,7 +106,7 @@ class Core:
             # An alarm releases even motors that are set to stay on, and then $1=255 does mean 255 ms.
             self._release_s = self.eeprom[Key.IDLE_DELAY_MS] / 1000
         self.steppers.clear(slipping=True)
-        self.switch(Outputs())
+        self.switch(Outputs(pins=self.outputs.pins) if self.dialect.aux_survives_reset else Outputs())
 
     def trip(self, alarm: Alarm) -> None:
         self.reset()
@@ -130,8 +131,11 @@ class Core:
 
     def switch(self, outputs: Outputs) -> None:
         self.steppers.settle()
-        self.outputs, self.overrides_due_in = outputs, 0
-        self.gantry.drive(outputs)
+        if replace(outputs, pins=self.outputs.pins) != self.outputs or outputs == self.outputs:
+            self.overrides_due_in = 0
+        self.outputs = outputs
+        for raised_s in self.gantry.head.drive(outputs, self.gantry.position):
+            self.timeline.at(raised_s, self.steppers.settle)  # so that no stretch has a lift both down and up
 
     # Ways of waiting.
 
@@ -165,7 +169,7 @@ class Core:
 
     def drain(self) -> Task:
         """Printing blocks while the send buffer is full."""
-        return self.sleep(self.wire.sent_s - _SEND_BUFFER_S - self.timeline.now_s)
+        return self.sleep(self.wire.sent_s - self.dialect.send_bytes * BYTE_S - self.timeline.now_s)
 
     def write_eeprom(self, changed_bytes: int) -> Task:
         """Interrupts are off meanwhile, so whatever arrives is lost."""
@@ -201,7 +205,7 @@ class Core:
         yield from self._serve()
         while self.pause:
             if self.pause is Pause.STILL and self.state in (State.DOOR, State.SLEEP):
-                self.switch(Outputs())
+                self.switch(Outputs(pins=self.outputs.pins))
                 self.pause = Pause.SWITCHED_OFF
                 if self.state is State.SLEEP:
                     self.wire.say("[MSG:Sleeping]")

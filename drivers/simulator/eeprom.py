@@ -5,6 +5,7 @@ from enum import IntEnum
 
 from drivers.mechanics import Mechanics
 from drivers.simulator.codes import Error, Refused
+from drivers.simulator.flavours import Dialect
 
 Vector = tuple[float, ...]
 ORIGIN: Vector = (0.0, 0.0, 0.0)
@@ -14,6 +15,7 @@ AXES = range(3)
 class Key(IntEnum):
     PULSE_US = 0
     IDLE_DELAY_MS = 1
+    INVERT_DIRECTIONS = 3
     INVERT_PROBE = 6
     REPORT_MASK = 10
     JUNCTION_MM = 11
@@ -28,6 +30,7 @@ class Key(IntEnum):
     PULL_OFF_MM = 27
     MAX_RPM = 30
     MIN_RPM = 31
+    HOMING_CYCLES = 44  # and the two behind it
     STEPS_PER_MM = 100  # these four are X's; Y's and Z's follow each
     MAX_RATE = 110
     ACCELERATION = 120
@@ -42,7 +45,7 @@ _FACTORY: dict[int, float] = {
     **{key + axis: value for key, value in {100: 250, 110: 500, 120: 10, 130: 200}.items() for axis in AXES},
 }
 _SWITCHES = {4, 5, 6, 13, 20, 21, 22, 32}
-_BYTES = {0, 1, 2, 3, 10, 23, 26}
+_BYTES = {0, 1, 2, 3, 10, 23, 26, 44, 45, 46}
 _WHOLE = _SWITCHES | _BYTES | {30, 31}
 
 
@@ -72,7 +75,10 @@ def _commissioned(mechanics: Mechanics) -> dict[int, float]:
 
 
 class Eeprom:
-    def __init__(self, mechanics: Mechanics, overrides: Mapping[int, float] | Mapping[str, float]) -> None:
+    def __init__(
+        self, mechanics: Mechanics, dialect: Dialect, overrides: Mapping[int, float] | Mapping[str, float]
+    ) -> None:
+        self._dialect = dialect
         self.wipe()
         self.blank = False
         self.settings.update(_commissioned(mechanics))
@@ -88,9 +94,10 @@ class Eeprom:
         self.restore_offsets()
         self.startup_lines = ["", ""]
         self.build_note = ""
+        self.named: dict[str, str] = {}  # what has been changed of FluidNC's named settings
 
     def restore_settings(self) -> None:
-        self.settings = dict(_FACTORY)
+        self.settings = dict(sorted({**_FACTORY, **self._dialect.more_settings}.items()))
 
     def restore_offsets(self) -> None:
         self.offsets = dict.fromkeys(("G54", "G55", "G56", "G57", "G58", "G59", "G28", "G30"), ORIGIN)
@@ -115,7 +122,7 @@ class Eeprom:
             raise Refused(Error.SOFT_LIMITS_NEED_HOMING)
         if key == Key.HOMING and not value:
             self.settings[Key.SOFT_LIMITS] = 0
-        self.settings[key] = min(value, 1) if key in _SWITCHES else value
+        self.settings[key] = min(value, 1) if key in _SWITCHES - self._dialect.masks else value
 
     def listing(self, without: Container[int] = ()) -> list[str]:
         shown = (key for key in self.settings if key not in without)

@@ -5,10 +5,11 @@ import re
 from collections.abc import Generator
 from contextlib import suppress
 
-from drivers.simulator import interpreter, reports, system
+from drivers.simulator import fluidnc, interpreter, reports, system
 from drivers.simulator.codes import Aborted, Error, Refused, State
 from drivers.simulator.core import Core, Hardware, Signal, Task
 from drivers.simulator.eeprom import AXES, Key
+from drivers.simulator.flavours import Flavour
 from drivers.simulator.outputs import Outputs
 from drivers.simulator.wire import BYTE_S
 
@@ -62,7 +63,8 @@ class Firmware:
     def _interrupt(self, byte: int) -> None:
         core, steppers = self.core, self.core.steppers
         if byte == _RESET:
-            core.reset()
+            if core.gantry.stop_pin != "E" or core.dialect.flavour is not Flavour.GRBLHAL:
+                core.reset()
         elif byte in _SIGNALS:
             core.signals.add(_SIGNALS[byte])
         elif byte == _CANCEL_JOG and core.state is State.JOG:
@@ -156,6 +158,8 @@ class Firmware:
         if len(line) > core.dialect.line_characters and not core.dialect.cuts_long_lines:
             raise Refused(Error.LINE_TOO_LONG)
         line = line[: core.dialect.line_characters]
+        if core.dialect.flavour is Flavour.FLUIDNC and fluidnc.answer(core, self._last_line.decode().strip()):
+            return
         if not line or line.startswith("$"):
             self._stuck = None
             if line:

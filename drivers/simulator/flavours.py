@@ -1,6 +1,7 @@
 """How Grbl's relatives differ from it on the wire."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from enum import StrEnum, auto
 
 
@@ -14,6 +15,7 @@ class Flavour(StrEnum):
 class Dialect:
     """The defaults are those of a stock Grbl 1.1h."""
 
+    flavour: Flavour = Flavour.GRBL
     starting_messages: tuple[str, ...] = ()
     banner: str = "Grbl 1.1h ['$' for help]"
     unhomed_messages: tuple[str, ...] = ()  # after power-up, in place of the usual hint to unlock
@@ -28,16 +30,22 @@ class Dialect:
     answers_aborted_line: bool = True
     always_reports: bool = False  # also while homing and after a limit
     extra_fields: str = ""
-    more_outputs: bool = False  # M7 and M62 to M65
+    more_outputs: bool = False  # M7 and M62 to M66
+    aux_ports: tuple[int, int] = (0, 0)  # inputs and outputs
+    aux_survives_reset: bool = False
+    send_bytes: int = 104
+    stop_pin: str = "R"  # the input that an emergency stop's second contact goes to
+    more_settings: Mapping[int, float] = field(default_factory=dict)
+    masks: frozenset[int] = frozenset()  # settings that are mere switches on Grbl
     more_alarms: bool = False
     read_only_settings: frozenset[int] = frozenset()
     missing_settings: frozenset[int] = frozenset()
-    missing_commands: frozenset[str] = frozenset()
 
 
 DIALECTS = {
     Flavour.GRBL: Dialect(),
     Flavour.GRBLHAL: Dialect(
+        Flavour.GRBLHAL,
         banner="GrblHAL 1.1f ['$' or '$HELP' for help]",
         unhomed_messages=("ALARM:11", "[MSG:Homing cycle required]"),
         version="1.1f.20260817",
@@ -51,9 +59,16 @@ DIALECTS = {
         always_reports=True,
         extra_fields="|WCS:G54|Sc:|MPG:0|T:0|TLR:0",
         more_outputs=True,
+        aux_ports=(8, 8),
+        aux_survives_reset=True,
+        send_bytes=512,
+        stop_pin="E",
+        more_settings={44: 4, 45: 3, 46: 0},
+        masks=frozenset({22}),
         more_alarms=True,
     ),
     Flavour.FLUIDNC: Dialect(
+        Flavour.FLUIDNC,
         starting_messages=(
             "[MSG:INFO: FluidNC v3.9.1]",
             "[MSG:INFO: Machine Replanter]",
@@ -70,8 +85,10 @@ DIALECTS = {
         answers_aborted_line=False,
         always_reports=True,
         more_outputs=True,
+        aux_ports=(5, 8),
+        send_bytes=512,
+        more_settings={44: 4, 45: 3, 46: 0},
         read_only_settings=frozenset({20, 21, 22, 23, 30, 32, *range(100, 133)}),
-        missing_settings=frozenset({0, 1, 2, 3, 4, 5, 6, 11, 12, 24, 25, 26, 27, 31}),
-        missing_commands=frozenset({"N"}),
+        missing_settings=frozenset({0, 1, 2, 3, 4, 5, 6, 11, 12, 24, 25, 26, 27, 31, 44, 45, 46}),
     ),
 }

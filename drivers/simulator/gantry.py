@@ -1,27 +1,17 @@
 """The physical machine. The firmware knows it only by its switches, and may be wrong about where it is."""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Literal
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 
 from drivers.mechanics import Mechanics
 from drivers.motion import Position
-from drivers.simulator.eeprom import AXES, Vector, pull_off_mm
-from drivers.simulator.outputs import Outputs, wire_gripper
+from drivers.simulator.eeprom import AXES, Eeprom, Key, Vector, pull_off_mm
+from drivers.simulator.head import Head, Tip
 from drivers.simulator.timeline import Timeline
 
 _FOUND_AT = (0.37, 0.29, 0.21)  # of each axis's travel from home: nowhere in particular
 _EPSILON_MM = 1e-6
-
-
-@dataclass(frozen=True)
-class GripperEvent:
-    t_s: float
-    gripper: Literal["close", "open"]
-    x_mm: float
-    y_mm: float
-    z_mm: float
 
 
 @dataclass(frozen=True)
@@ -31,8 +21,9 @@ class Stretch:
     t_s: float
     start: Position
     end: Position
-    closed: bool
+    closed: bool  # gripper 1
     homing: bool
+    tips: Mapping[int, Tip] = field(default_factory=dict, hash=False)  # by the gripper's number
 
     @property
     def sideways(self) -> bool:
@@ -40,9 +31,11 @@ class Stretch:
 
 
 class Gantry:
-    def __init__(self, mechanics: Mechanics, timeline: Timeline) -> None:
-        self._timeline = timeline
-        self._is_closed = wire_gripper(mechanics.gripper)
+    def __init__(self, mechanics: Mechanics, timeline: Timeline, eeprom: Eeprom) -> None:
+        """The motors and their wiring are those that the board's first settings describe."""
+        self._timeline, self._eeprom = timeline, eeprom
+        self._built = self._signed_steps_per_mm()
+        self.head = Head(mechanics, timeline)
         gap_mm = pull_off_mm(mechanics)
         self.near_switches_mm = tuple(axis.max_mm + gap_mm for axis in mechanics.axes)
         self.far_switches_mm = tuple(axis.min_mm - gap_mm for axis in mechanics.axes)
@@ -53,22 +46,36 @@ class Gantry:
                 for a, part in zip(mechanics.axes, _FOUND_AT, strict=True)
             )
         )
-        self.closed = self._is_closed(Outputs())
         self.door_open = False
-        self.plug_sensor: Callable[[], bool] = lambda: self.closed
-        self.on_gripper: Callable[[GripperEvent], object] | None = None
+        self.powered = True  # the motors
+        self.stop_pin = ""  # the letter of the board's input that a button or an emergency stop holds active
         self.on_move: Callable[[Stretch], object] | None = None
+        self._since_s = 0.0
 
-    def drive(self, outputs: Outputs) -> None:
-        if self._is_closed(outputs) != self.closed:
-            self.closed = not self.closed
-            if self.on_gripper:
-                self.on_gripper(GripperEvent(self._timeline.now_s, "close" if self.closed else "open", *self.position))
+    @property
+    def closed(self) -> bool:
+        """Gripper 1."""
+        return self.head.closed[1]
 
-    def move_by(self, delta_mm: Vector, homing: bool) -> None:
+    def set_off(self) -> None:
+        self._since_s = self._timeline.now_s
+
+    def move_by(self, believed_mm: Vector, homing: bool) -> None:
+        delta_mm = self._really(believed_mm)
         start, self.position = self.position, Position(*(self._within_frame(axis, delta_mm[axis]) for axis in AXES))
+        since_s, self._since_s = self._since_s, self._timeline.now_s
         if self.on_move and self.position != start:
-            self.on_move(Stretch(self._timeline.now_s, start, self.position, self.closed, homing))
+            tips = self.head.tips(start, self.position, since_s)
+            self.on_move(Stretch(self._timeline.now_s, start, self.position, self.closed, homing, tips))
+
+    def _really(self, believed_mm: Vector) -> Vector:
+        """What the firmware's idea of a move comes to, with its settings as they are now."""
+        scales = zip(believed_mm, self._signed_steps_per_mm(), self._built, strict=True)
+        return tuple(mm * (now / built) * self.powered for mm, now, built in scales)
+
+    def _signed_steps_per_mm(self) -> Vector:
+        turned, scales = int(self._eeprom[Key.INVERT_DIRECTIONS]), self._eeprom.per_axis(Key.STEPS_PER_MM)
+        return tuple(-scale if turned >> axis & 1 else scale for axis, scale in enumerate(scales))
 
     def _within_frame(self, axis: int, delta_mm: float) -> float:
         # Rounding keeps a million moves from adding up to a drift.
@@ -81,9 +88,9 @@ class Gantry:
         return not low_mm < self.position[axis] < high_mm
 
     def next_switch(self, direction: Vector) -> tuple[float, int]:
-        """How far the head can go before it presses a switch that is now free, and that switch's axis."""
+        """How far the firmware can go before the head presses a switch that is now free, and that switch's axis."""
         nearest = (math.inf, 0)
-        for axis, part in enumerate(direction):
+        for axis, part in enumerate(self._really(direction)):
             if part:
                 switch_mm = (self.near_switches_mm if part > 0 else self.far_switches_mm)[axis]
                 if (distance_mm := (switch_mm - self.position[axis]) / part) > _EPSILON_MM:

@@ -43,10 +43,10 @@ _MEMBERS = {
     Group.FLOW: "M0 M1 M2 M30",
     Group.SPINDLE: "M3 M4 M5",
     Group.COOLANT: "M7 M8 M9",
-    Group.PIN: "M62 M63 M64 M65",
+    Group.PIN: "M62 M63 M64 M65 M66",
 }
 _GROUPS = {command: group for group, commands in _MEMBERS.items() for command in commands.split()}
-_NOT_IN_STOCK_GRBL = {"M7", "M62", "M63", "M64", "M65"}
+_NOT_IN_STOCK_GRBL = {"M7", "M62", "M63", "M64", "M65", "M66"}
 _TAKE_AXES = {"G0", "G1", "G10", "G28", "G30", "G92", "G43.1", "G49"}
 _HAVE_VARIANTS = {"G28", "G30", "G61", "G90", "G91", "G92"}
 _NUMBER = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)")

@@ -1,4 +1,4 @@
-"""The homing cycle: Z, then X and Y together. Each seeks its switch, backs off, creeps up to it and backs off again."""
+"""Homing: as a rule Z, then X and Y together. Each seeks its switch, backs off, creeps up and backs off again."""
 
 import math
 
@@ -7,7 +7,7 @@ from drivers.simulator.core import Core, Signal, Task
 from drivers.simulator.eeprom import AXES, Key
 from drivers.simulator.mishaps import Mishap
 
-_CYCLES = ({2}, {0, 1})
+_STOCK_CYCLES = (4, 3, 0)  # as masks of axes
 _SEARCH_TRAVELS = 1.5
 _CREEP_PULL_OFFS = 5
 
@@ -24,13 +24,15 @@ class Homing:
         core = self._core
         core.state, core.steppers.homing, core.on_homing_switch = State.HOME, True, self._on_switch
         try:
-            for axes in _CYCLES:
-                yield from self._home(axes)
+            for index, stock in enumerate(_STOCK_CYCLES):
+                mask = int(core.eeprom.settings.get(Key.HOMING_CYCLES + index, stock))
+                if axes := {axis for axis in AXES if mask >> axis & 1}:
+                    yield from self._home(axes)
             yield from core.attend()
         finally:
             core.steppers.homing = False
         core.modes.target = core.steppers.position
-        core.state = State.IDLE
+        core.state, core.homed = State.IDLE, True
 
     def _home(self, axes: set[int]) -> Task:
         core, travels = self._core, self._core.eeprom.per_axis(Key.TRAVEL_MM)

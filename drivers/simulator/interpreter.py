@@ -6,6 +6,7 @@ from dataclasses import replace
 from drivers.simulator.codes import Error, Refused, State
 from drivers.simulator.core import Core, Signal, Task
 from drivers.simulator.eeprom import AXES, ORIGIN, Key, Vector
+from drivers.simulator.flavours import Flavour
 from drivers.simulator.gcode import Group, Words, parse
 from drivers.simulator.mishaps import Mishap
 from drivers.simulator.modes import MM_PER_INCH
@@ -73,6 +74,12 @@ class _Block:
             used.add("P")
             if "P" not in words.values:
                 raise Refused(Error.WORD_MISSING)
+        if words.commands.get(Group.PIN) == "M66":
+            used.add("L")
+            if "L" not in words.values:
+                raise Refused(Error.WORD_MISSING)
+        if Group.PIN in words.commands:
+            self._check_port(words.commands[Group.PIN], words.values["P"])
         if words.axis_command == "G43.1" and self._axes.keys() != {2}:
             raise Refused(Error.TOOL_OFFSET_AXIS)
         if self._once in ("G10", "G92") and not self._axes:
@@ -88,6 +95,16 @@ class _Block:
             raise Refused(Error.NO_FEED)
         if words.values.keys() - used:
             raise Refused(Error.UNUSED_WORDS)
+
+    def _check_port(self, command: str, port: float) -> None:
+        dialect = self._core.dialect
+        inputs, outputs = dialect.aux_ports
+        count = inputs if command == "M66" else outputs
+        if dialect.flavour is Flavour.GRBLHAL and not count:
+            raise Refused(Error.UNSUPPORTED)
+        forgiven = dialect.flavour is Flavour.FLUIDNC and command in ("M63", "M65", "M66") and port < 8
+        if port >= count and not forgiven:
+            raise Refused(Error.NO_SUCH_PORT)
 
     def _check_offset_words(self) -> None:
         values = self._words.values
@@ -110,6 +127,8 @@ class _Block:
         """In G-code's order, whatever the order of the words: outputs, dwell, offsets, motion, stop."""
         core, target = self._core, self.target()
         yield from self._switch_outputs()
+        if self._words.commands.get(Group.PIN) == "M66" and self._words.values["P"] < core.dialect.aux_ports[0]:
+            core.last_input = int(core.gantry.head.level(int(self._words.values["P"])))
         if self._once == "G4" and core.state is not State.CHECK:
             yield from core.finish_moves()
             yield from core.dwell(self._words.values["P"], between_steps=core.attend)
@@ -131,7 +150,8 @@ class _Block:
         before, after = core.modes.outputs, core.modes.outputs.after(self._words)
         only_unused_speed = before.spindle == "M5" and after == replace(before, rpm=after.rpm)
         if after != before and not only_unused_speed and core.state is not State.CHECK:
-            yield from core.finish_moves()
+            if self._words.commands.get(Group.PIN) not in ("M64", "M65"):  # those switch ahead of queued motion
+                yield from core.finish_moves()
             after = core.modes.outputs.after(self._words)
             core.switch(after)
         core.modes.outputs = after
@@ -201,7 +221,7 @@ class _Block:
             yield from core.attend()
             return
         modes.motion, modes.plane, modes.distance, modes.feed_mode, modes.system = "G1", "G17", "G90", "G94", "G54"
-        modes.outputs = Outputs(rpm=modes.outputs.rpm)
+        modes.outputs = Outputs(rpm=modes.outputs.rpm, pins=modes.outputs.pins)
         core.spindle_percent = core.steppers.feed_percent = core.steppers.rapid_percent = 100
         if core.state is not State.CHECK:
             core.offset_due_in = 0

@@ -16,6 +16,19 @@ class Mishap(StrEnum):
     EMERGENCY_STOP = auto()
     MOTOR_FAULT = auto()
 
+    # At the machine, until STOP_RELEASED.
+    RESET_HELD = auto()
+    STOP_CUTS_MOTORS = auto()  # an emergency stop that the board knows nothing of
+    STOP_WITH_CONTACT = auto()  # and one with a second contact to the board
+    STOP_RELEASED = auto()
+
+    # At one gripper, until HEAD_MENDED.
+    LIFT_STICKS_UP = auto()
+    LIFT_STICKS_DOWN = auto()
+    PLUG_SENSOR_STUCK_ON = auto()
+    PLUG_SENSOR_STUCK_OFF = auto()
+    HEAD_MENDED = auto()
+
     # At the machine, lying in wait for the next move, `$H` or line of G-code.
     SOFT_LIMIT = auto()
     FAILED_HOMING = auto()
@@ -32,6 +45,9 @@ class Mishap(StrEnum):
     JUNK = auto()
     UNDECODABLE_BYTES = auto()
     HALF_SENT_LINE = auto()
+
+    # On the cable, lying in wait for the next move of Z alone.
+    FLIPPED_BIT = auto()
 
     # On the cable, lying in wait for the next `ok` or banner.
     DAMAGED_OK = auto()

@@ -1,16 +1,15 @@
-"""The board's switched outputs, and how the gripper is wired to them."""
+"""The board's switched outputs, and how a valve is wired to them."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from drivers.mechanics import Gripper
 from drivers.simulator.codes import Refused
 from drivers.simulator.gcode import Group, Words, parse
 
 
 @dataclass(frozen=True)
 class Outputs:
-    """All are off after a reset."""
+    """All are off after a power cycle."""
 
     spindle: str = "M5"
     rpm: float = 0.0
@@ -25,15 +24,15 @@ class Outputs:
         commands, coolant, pins = words.commands, self.coolant, self.pins
         if command := commands.get(Group.COOLANT):
             coolant = frozenset() if command == "M9" else coolant | {command}
-        if command := commands.get(Group.PIN):
+        if (command := commands.get(Group.PIN, "M66")) != "M66":
             pin = {int(words.values.get("P", 0))}
             pins = pins | pin if command in ("M62", "M64") else pins - pin
         return Outputs(commands.get(Group.SPINDLE, self.spindle), words.values.get("S", self.rpm), coolant, pins)
 
 
-def wire_gripper(gripper: Gripper) -> Callable[[Outputs], bool]:
-    """A function that tells from the outputs whether the gripper is closed."""
-    closing, opening = _words(gripper.close), _words(gripper.open)
+def wire_valve(acts: str, ends: str) -> Callable[[Outputs], bool]:
+    """A function that tells from the outputs whether the gripper is closed, or the lift sent down."""
+    closing, opening = _words(acts), _words(ends)
     closed, opened = Outputs().after(closing), Outputs().after(opening)
     if closed.coolant or closed.pins:
         return lambda outputs: closed.coolant <= outputs.coolant and closed.pins <= outputs.pins
@@ -45,7 +44,7 @@ def wire_gripper(gripper: Gripper) -> Callable[[Outputs], bool]:
         return lambda outputs: outputs.turning
     if opened.spindle != "M5":
         return lambda outputs: not outputs.turning
-    raise ValueError(f'Neither "{gripper.close}" nor "{gripper.open}" switches an output on, so no gripper can work.')
+    raise ValueError(f'Neither "{acts}" nor "{ends}" switches an output on, so no gripper can work.')
 
 
 def _words(command: str) -> Words:

@@ -3,6 +3,7 @@
 from drivers.simulator.codes import State
 from drivers.simulator.core import Core, Pause
 from drivers.simulator.eeprom import AXES, ORIGIN, Key, Vector
+from drivers.simulator.flavours import Flavour
 from drivers.simulator.modes import MM_PER_INCH
 
 _BUSY = (State.HOME, State.RUN, State.HOLD, State.JOG, State.DOOR)
@@ -26,7 +27,11 @@ def status(core: Core) -> str:
     fields.append(f"FS:{_rate(core, core.steppers.speed_mm_s * 60)},{_rpm(core):.0f}")
     if pins := _pins(core):
         fields.append(f"Pn:{pins}")
-    return f"<{'|'.join([_state(core), *fields, *_occasional(core, offset)])}>"
+    fields += _occasional(core, offset)
+    if core.dialect.flavour is Flavour.GRBLHAL and core.last_input is not None:
+        fields.append(f"In:{core.last_input}")
+        core.last_input = None
+    return f"<{'|'.join([_state(core), *fields])}>"
 
 
 def modes(core: Core) -> str:
@@ -34,6 +39,16 @@ def modes(core: Core) -> str:
     words = [m.motion, m.system, m.plane, m.units, m.distance, m.feed_mode, m.outputs.spindle]
     words += sorted(m.outputs.coolant) or ["M9"]
     return f"[GC:{' '.join(words)} T{m.tool} F{_rate(core, m.feed_mm_min)} S{m.outputs.rpm:.0f}]"
+
+
+def pin_states(core: Core) -> list[str]:
+    """grblHAL's. Many lines go as one, which spares a fast dry run as many turns of its threads."""
+    inputs, outputs = map(range, core.dialect.aux_ports)
+    lists = (
+        [f"[PINSTATE:DIN|P{port}|{port}|N---|----|{core.gantry.head.level(port):d}]" for port in inputs],
+        [f"[PINSTATE:DOUT|P{port}|{port}|N|-|{port in core.outputs.pins:d}]" for port in outputs],
+    )
+    return ["\r\n".join(lines) for lines in lists if lines]
 
 
 def offsets(core: Core) -> list[str]:
@@ -52,9 +67,9 @@ def _state(core: Core) -> str:
 
 
 def _pins(core: Core) -> str:
-    probe = bool(core.gantry.plug_sensor()) != bool(core.eeprom[Key.INVERT_PROBE])
+    probe = core.gantry.head.level(None) != bool(core.eeprom[Key.INVERT_PROBE])
     active = (probe, *(core.gantry.on_switch(axis) for axis in AXES), core.gantry.door_open)
-    return "".join(letter for letter, on in zip("PXYZD", active, strict=True) if on)
+    return "".join(letter for letter, on in zip("PXYZD", active, strict=True) if on) + core.gantry.stop_pin
 
 
 def _occasional(core: Core, offset: Vector) -> list[str]:

@@ -1,6 +1,8 @@
 """The whole simulation, free of threads and of the wall clock: bytes in, advance to a time, bytes out."""
 
+import re
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import partial
 
 from drivers.mechanics import Mechanics
@@ -8,7 +10,7 @@ from drivers.simulator.codes import Alarm, State
 from drivers.simulator.core import Hardware, Signal
 from drivers.simulator.eeprom import Eeprom
 from drivers.simulator.firmware import Firmware
-from drivers.simulator.flavours import DIALECTS, Flavour
+from drivers.simulator.flavours import DIALECTS, Dialect, Flavour
 from drivers.simulator.gantry import Gantry
 from drivers.simulator.mishaps import ArmedMishaps, Mishap
 from drivers.simulator.timeline import Timeline
@@ -20,17 +22,30 @@ _BOOTLOADER_S = 0.5
 _HALF_A_LINE = b"G91 G0 X-10"  # a line end would make it a move that nobody asked for
 _NOISE = {Mishap.SURPLUS_OK: b"ok\r\n", Mishap.JUNK: JUNK + b"\r\n", Mishap.UNDECODABLE_BYTES: UNDECODABLE + b"\r\n"}
 _ALARMS = {Mishap.EMERGENCY_STOP: Alarm.EMERGENCY_STOP, Mishap.MOTOR_FAULT: Alarm.MOTOR_FAULT}
+_AT_THE_HEAD = {
+    Mishap.LIFT_STICKS_UP,
+    Mishap.LIFT_STICKS_DOWN,
+    Mishap.PLUG_SENSOR_STUCK_ON,
+    Mishap.PLUG_SENSOR_STUCK_OFF,
+    Mishap.HEAD_MENDED,
+}
 
 
 class Simulation:
-    def __init__(self, mechanics: Mechanics, flavour: Flavour = Flavour.GRBL, settings: Settings | None = None) -> None:
+    def __init__(
+        self,
+        mechanics: Mechanics,
+        flavour: Flavour | None = None,
+        settings: Settings | None = None,
+        aux_ports: tuple[int, int] | None = None,
+    ) -> None:
+        dialect = DIALECTS[Flavour(flavour or mechanics.firmware)]
+        dialect = replace(dialect, aux_ports=aux_ports or _enough_ports(mechanics, dialect))
         self.timeline, self._armed = Timeline(), ArmedMishaps()
-        self.gantry = Gantry(mechanics, self.timeline)
+        self.eeprom = Eeprom(mechanics, dialect, settings or {})
+        self.gantry = Gantry(mechanics, self.timeline, self.eeprom)
         self.wire = Wire(self.timeline, self._armed, lambda burst: self._firmware.receive(burst))
-        eeprom = Eeprom(mechanics, settings or {})
-        self._hardware = Hardware(
-            self.timeline, self.wire, eeprom, self.gantry, DIALECTS[Flavour(flavour)], self._armed
-        )
+        self._hardware = Hardware(self.timeline, self.wire, self.eeprom, self.gantry, dialect, self._armed)
         self._firmware: Firmware = Firmware(self._hardware, bootloader_s=0)
         self._firmware.resume()
 
@@ -54,9 +69,23 @@ class Simulation:
         self.wire.arrived.clear()
         return data
 
-    def inject(self, mishap: Mishap) -> None:
+    def inject(self, mishap: Mishap, number: int = 1) -> None:
         """It strikes at the present time, on the next `advance`. So a callback may call this too."""
-        self.timeline.at(self.timeline.now_s, partial(self._apply, Mishap(mishap)))
+        apply = partial(self._apply_to_head, number) if mishap in _AT_THE_HEAD else self._apply
+        self.timeline.at(self.timeline.now_s, partial(apply, Mishap(mishap)))
+
+    def _apply_to_head(self, number: int, mishap: Mishap) -> None:
+        self.gantry.head.suffer(mishap, number)
+        self._firmware.core.switch(self._firmware.core.outputs)
+
+    def _apply_stop(self, mishap: Mishap) -> None:
+        core, gantry = self._firmware.core, self.gantry
+        core.steppers.settle()
+        gantry.powered = mishap in (Mishap.STOP_RELEASED, Mishap.RESET_HELD)
+        core.steppers.replan()
+        gantry.stop_pin = {Mishap.RESET_HELD: "R", Mishap.STOP_WITH_CONTACT: core.dialect.stop_pin}.get(mishap, "")
+        if gantry.stop_pin:
+            self._apply(Mishap.RESET if gantry.stop_pin == "R" else Mishap.EMERGENCY_STOP)
 
     def _apply(self, mishap: Mishap) -> None:
         core, wire = self._firmware.core, self.wire
@@ -67,6 +96,8 @@ class Simulation:
                 core.signals.add(Signal.START)
             case Mishap.RESET:
                 core.reset()
+            case Mishap.RESET_HELD | Mishap.STOP_CUTS_MOTORS | Mishap.STOP_WITH_CONTACT | Mishap.STOP_RELEASED:
+                self._apply_stop(mishap)
             case Mishap.POWER_CYCLE:
                 self._reboot()
             case Mishap.BLANK_EEPROM:
@@ -100,3 +131,15 @@ class Simulation:
     def _reboot(self) -> None:
         self._firmware.power_off()
         self._firmware = Firmware(self._hardware, _BOOTLOADER_S)
+
+
+def _enough_ports(mechanics: Mechanics, dialect: Dialect) -> tuple[int, int]:
+    """A grblHAL board is chosen to suit the head. The others have what they have."""
+    inputs, outputs = dialect.aux_ports
+    for gripper in mechanics.grippers.values() if dialect.flavour is Flavour.GRBLHAL else ():
+        lift = gripper.lift
+        for port in re.findall(r"P(\d+)", f"{gripper.close} {lift.down if lift else ''}"):
+            outputs = max(outputs, int(port) + 1)
+        for sensor in (gripper.plug_sensor, lift.sensor if lift else None):
+            inputs = max(inputs, (sensor.port or 0) + 1 if sensor else 0)
+    return inputs, outputs

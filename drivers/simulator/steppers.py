@@ -97,6 +97,7 @@ class Steppers:
 
     def start(self) -> None:
         self._braking = False
+        self._gantry.set_off()
         self._run(0.0)
 
     def replan(self) -> None:

@@ -4,16 +4,19 @@ from drivers.simulator import interpreter, reports
 from drivers.simulator.codes import Error, Refused, State
 from drivers.simulator.core import Core, Signal, Task
 from drivers.simulator.eeprom import Key
+from drivers.simulator.flavours import Flavour
 from drivers.simulator.gcode import read_number
 from drivers.simulator.homing import Homing
 
+_MUST_HOME, _MAY_UNLOCK = 4, 64  # grblHAL's options in $22
 _HELP = "[HLP:$$ $# $G $I $N $x=val $Nx=line $J=line $SLP $C $X $H ~ ! ? ctrl-x]"
 
 
 def execute(core: Core, command: str) -> Task:
     """`command` is what follows the dollar sign."""
-    _require(command not in core.dialect.missing_commands, Error.INVALID_STATEMENT)
-    if command.startswith("J"):
+    if command == "PINSTATE" and core.dialect.flavour is Flavour.GRBLHAL:
+        core.wire.say(*reports.pin_states(core))
+    elif command.startswith("J"):
         _require(core.state in (State.IDLE, State.JOG), Error.NOT_IDLE)
         _require(command.startswith("J="), Error.INVALID_STATEMENT)
         yield from interpreter.jog(core, command[2:])
@@ -50,7 +53,9 @@ def _at_any_time(core: Core, command: str) -> None:
             core.state = State.CHECK
             core.wire.say("[MSG:Enabled]")
         case "X" if core.state is State.ALARM:
-            _require(not core.gantry.door_open, Error.DOOR_OPEN)
+            _require_no_stop(core)
+            options = int(core.eeprom[Key.HOMING])
+            _require(core.homed or options & (_MUST_HOME | _MAY_UNLOCK) != _MUST_HOME, Error.HOMING_REQUIRED)
             core.state = State.IDLE
             core.wire.say("[MSG:Caution: Unlocked]")
         case _:
@@ -64,13 +69,15 @@ def _at_rest(core: Core, command: str) -> Task:
         core.wire.say(*reports.offsets(core))
     elif command == "H":
         _require(bool(eeprom[Key.HOMING]), Error.HOMING_DISABLED)
-        _require(not core.gantry.door_open, Error.DOOR_OPEN)
+        _require_no_stop(core)
         yield from Homing(core).run()
         yield from run_startup_lines(core)
     elif command == "SLP":
         core.signals.add(Signal.SLEEP)
     elif command == "I":
         core.wire.say(f"[VER:{core.dialect.version}:{eeprom.build_note}]", *core.dialect.build)
+        if core.dialect.flavour is Flavour.GRBLHAL and any(core.dialect.aux_ports):
+            core.wire.say("[AUX IO:{},{},0,0]".format(*core.dialect.aux_ports))
     elif command.startswith("I="):
         eeprom.build_note = command[2:]
         yield from core.write_eeprom(len(command))
@@ -113,6 +120,12 @@ def _store_setting(core: Core, command: str) -> Task:
     if key == Key.REPORT_INCHES:
         core.offset_due_in = 0
     yield from core.write_eeprom(1 if before == core.eeprom[key] else 3)
+
+
+def _require_no_stop(core: Core) -> None:
+    """Grbl itself homes with its reset button held."""
+    _require(not core.gantry.door_open, Error.DOOR_OPEN)
+    _require(not core.gantry.stop_pin or core.dialect.flavour is Flavour.GRBL, Error.RESET_ASSERTED)
 
 
 def _require(condition: bool, error: Error) -> None:

@@ -34,6 +34,8 @@ class Wire:
 
     def to_board(self, data: bytes) -> None:
         if self.plugged and self.carries_in:
+            if self._armed and b"G1 Z" in data and self._armed.trigger(Mishap.FLIPPED_BIT):
+                data = data.replace(b"G1 Z", b"G1 X", 1)
             for burst in _BURST.findall(data):
                 self.received_s = max(self.received_s, self._timeline.now_s) + len(burst) * BYTE_S
                 self._timeline.at(self.received_s, partial(self._deliver, burst))

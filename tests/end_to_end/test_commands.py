@@ -83,7 +83,8 @@ def test_ctrl_c_brakes_the_board_and_the_board_outlives_its_client(tmp_path):
             assert run.log().startswith("Interrupted. The rig has braked")
         assert json.loads(replanter("run", tmp_path / "one.csv", TRAYS[1], *on_board).stdout)["placed"] == 1
     last = json.loads(events.read_text().splitlines()[-1])
-    assert (list(last), last["gripper"], last["z_mm"]) == (["t_s", "gripper", "x_mm", "y_mm", "z_mm"], "open", -120)
+    assert list(last) == ["t_s", "gripper", "number", "x_mm", "y_mm", "z_mm"]
+    assert (last["gripper"], last["number"], last["z_mm"]) == ("open", 1, -120)
 
 
 def test_client_commands_load_nothing_heavy():

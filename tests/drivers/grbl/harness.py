@@ -1,12 +1,12 @@
 """The sender wired straight to the simulated machine: no thread, no port, and time that the test controls."""
 
 import re
+from dataclasses import replace
 
 from drivers.faults import BoardFault
 from drivers.grbl.sender import Sender
-from drivers.mechanics import Axis, Gripper, Mechanics
-from drivers.motion import Grip, Lower, Point, Position, Raise, Release, Travel
-from drivers.simulator import Flavour
+from drivers.mechanics import Axis, Gripper, Input, Lift, Mechanics
+from drivers.motion import Grip, Lower, Point, Position, Raise, Release, SwitchLifts, Travel
 from drivers.simulator.simulation import Simulation
 
 MECHANICS = Mechanics(
@@ -24,12 +24,27 @@ TO_PLACE = [Raise(-60), Travel(PLACE.point), Lower(-120)]
 FAR = Travel(Point(-690, -590))
 
 
+def head(firmware="grblhal", *, plug_sensors=False, lift_sensors=False, count=4):
+    """Grippers 36 mm apart, each with an even aux output to close it and the next odd one to lower it."""
+    grippers = []
+    for index in range(count):
+        sensor = Input(index + count * plug_sensors) if lift_sensors else None
+        lift = Lift(f"M64 P{2 * index + 1}", f"M65 P{2 * index + 1}", 70, 0.2, 0.2, sensor)
+        commands = f"M64 P{2 * index}", f"M65 P{2 * index}"
+        grippers.append(Gripper(*commands, 0.2, 0.15, (0, 36 * index), lift, Input(index) if plug_sensors else None))
+    return replace(MECHANICS, gripper=grippers[0], more_grippers=tuple(grippers[1:]), firmware=firmware)
+
+
+def to_stop(point, down=(), up=()):
+    return [SwitchLifts(down, up), Travel(point), Lower(-120)]
+
+
 class Harness:
-    def __init__(self, mechanics=MECHANICS, flavour=Flavour.GRBL, settings=None):
-        self.machine = Simulation(mechanics, flavour, settings)
+    def __init__(self, mechanics=MECHANICS, flavour=None, settings=None, aux_ports=None):
+        self.machine = Simulation(mechanics, flavour, settings, aux_ports)
         self.gantry = self.machine.gantry
         self.gripper, self.path = [], []
-        self.gantry.on_gripper, self.gantry.on_move = self.gripper.append, self.path.append
+        self.gantry.head.on_gripper, self.gantry.on_move = self.gripper.append, self.path.append
         self.driver = Sender(mechanics, silence_s=2.0)
         self.sent = b""
         self.tamper = lambda reply: reply  # given each whole line from the board
@@ -92,6 +107,12 @@ class Harness:
         self.path.clear()
         return self
 
+    def opened(self):
+        """As the controller leaves a head after homing."""
+        self.ready().do(Release(tuple(self.gantry.head.closed)))
+        self.sent = b""
+        return self
+
     def do(self, *steps, within_s=60):
         self.driver.send(steps)
         return self.finish(self.driver.confirm(), within_s)
@@ -116,7 +137,8 @@ class Harness:
         self.machine.read()
 
     def dragged(self):
-        return [stretch for stretch in self.path if stretch.sideways and stretch.start.z_mm < -80.1]
+        sideways = [stretch for stretch in self.path if stretch.sideways]
+        return [stretch for stretch in sideways if any(tip.start.z_mm < -80.6 for tip in stretch.tips.values())]
 
     def stays_put(self):
         """Whatever is pressed now, nothing that was queued runs."""

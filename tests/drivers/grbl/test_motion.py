@@ -18,11 +18,11 @@ def test_a_seedling_is_carried_with_any_firmware_and_any_output(flavour, gripper
     assert not harness.dragged()
 
 
-def test_a_grip_at_rest_costs_two_lines_and_one_report(harness):
+def test_a_grip_at_rest_costs_three_lines_and_one_report(harness):
     harness.do(*TO_PICK)
     harness.sent = b""
     harness.do(Grip())
-    assert harness.lines == ["M8", "G4 P0.200"]
+    assert harness.lines == ["M8", "$G", "G4 P0.200"]
     assert harness.sent.count(b"?") <= 2, "one to confirm, and one regular poll in the dwell"
 
 
@@ -46,7 +46,7 @@ def test_the_position_is_live_during_a_move(harness):
 
 def test_confirm_reads_the_sensor_afresh(harness):
     assert not harness.do().sensor
-    harness.gantry.plug_sensor = lambda: True
+    harness.gantry.head.plug_sensors = lambda _: True
     assert harness.do().sensor
 
 

@@ -11,13 +11,14 @@ from drivers.grbl.replies import (
     Message,
     Modes,
     Ok,
+    Pin,
     ReplyReader,
     Report,
     Value,
 )
 
 IDLE = b"<Idle|MPos:-302.000,-2.000,-2.000|FS:0,0>"
-AT_REST = Report("Idle", machine=(-302, -2, -2))
+AT_REST = Report("Idle", machine=(-302, -2, -2), rate=0)
 
 
 def read(data):
@@ -38,9 +39,13 @@ def read(data):
         (b"$74=greenhouse ok", Value("$74", "greenhouse ok")),
         (b"$N0=", Value("$N0", "")),
         (b">G20G54:ok", Message(">G20G54:ok")),
+        (b"[PINSTATE:DOUT|P3|17|N|-|1]", Pin(output=True, port=3, on=True)),
+        (b"[PINSTATE:DIN|P4|4|N---|----|0]", Pin(output=False, port=4, on=False)),
+        (b"$/macros/after_reset=G0 X1&M8", Value("$/macros/after_reset", "G0 X1&M8")),
+        (b"[MSG:Machine: S\xe8me [2] <ok>]", Message("MSG:Machine: S\ufffdme [2] <ok>")),
         (IDLE, AT_REST),
-        (b"<Idle|WPos:1,2,3|FS:0,0|WCO:4.5,5,6>", Report("Idle", work=(1, 2, 3), offset=(4.5, 5, 6))),
-        (b"<Hold:1|MPos:1,2,3|Bf:14,128|Pn:PZ|A:SF>", Report("Hold", 1, (1, 2, 3), pins="PZ")),
+        (b"<Idle|WPos:1,2,3|FS:0,0|WCO:4.5,5,6>", Report("Idle", work=(1, 2, 3), offset=(4.5, 5, 6), rate=0)),
+        (b"<Hold:1|MPos:1,2,3|Bf:14,128|Pn:PZ|A:SF>", Report("Hold", 1, (1, 2, 3), pins="PZ", accessories="SF")),
         (b"<Alarm:11|MPos:1,2,3,90.0|Sc:||FW:grblHAL>", Report("Alarm", 11, (1, 2, 3))),
     ],
 )

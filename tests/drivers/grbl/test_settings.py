@@ -3,7 +3,8 @@ from dataclasses import replace
 import pytest
 from structlog.testing import capture_logs
 
-from drivers.faults import Misconfigured, Rejected
+from drivers.faults import Misconfigured
+from drivers.grbl.requirements import compare
 from drivers.grbl.settings import BoardSettings
 from drivers.mechanics import Gripper
 from drivers.motion import Point, Travel
@@ -20,7 +21,7 @@ def differences(harness):
 
 
 def compared(values, firmware="Grbl 1.1h", mechanics=MECHANICS):
-    return {row.key: row for row in BoardSettings(firmware, values).compared_with(mechanics)}
+    return {row.key: row for row in compare(BoardSettings(firmware, values), mechanics)}
 
 
 @pytest.mark.parametrize("flavour", Flavour)
@@ -33,6 +34,7 @@ def test_a_commissioned_board_agrees_with_the_rig(flavour):
 def test_stock_grbl_with_homing_on_runs_slowly_and_its_differences_are_listed():
     with capture_logs() as logs:
         harness = Harness(settings=STOCK_WITH_HOMING).ready()
+        harness.driver.log.flush()
     assert [entry["key"] for entry in logs] == list(differences(harness))
     assert {"$1", "$20", "$110", "$120", "$130"} <= differences(harness).keys()
     assert harness.status.position == HOME, "a pull-off of 1 mm ends outside the rig's travel"
@@ -81,7 +83,7 @@ def test_a_start_up_line_that_moves_is_refused_and_can_be_cleared():
 
 def test_fluidnc_refusing_a_write_names_the_setting_and_its_own_file():
     harness = Harness(flavour=Flavour.FLUIDNC, settings={110: 1000}).connect()
-    with pytest.raises(Rejected, match=r"\$110") as refusal:
+    with pytest.raises(Misconfigured, match=r"\$110") as refusal:
         harness.finish(harness.driver.write_settings())
     assert "config.yaml" in refusal.value.remedy
 

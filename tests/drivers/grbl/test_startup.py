@@ -1,7 +1,7 @@
 import pytest
 
 from drivers.faults import DoorOpened, Silence
-from drivers.motion import Grip
+from drivers.motion import Grip, Raise
 from drivers.simulator import Flavour, Mishap
 from tests.drivers.grbl.harness import HOME, PICK, TO_PICK, Harness
 
@@ -92,5 +92,5 @@ def test_connect_refuses_while_the_door_is_open(flavour, homed):
 def test_connecting_again_keeps_a_position_that_nothing_has_cast_doubt_on(harness):
     harness.do(*TO_PICK, Grip())
     assert harness.connect().status.homed
-    harness.driver.send([Grip()])
+    harness.driver.send([Raise(-60)])
     assert not harness.connect().status.homed

@@ -22,7 +22,7 @@ class Host:
         self.machine = Simulation(mechanics, **options)
         self.gantry = self.machine.gantry
         self.grips, self.stretches = [], []
-        self.gantry.on_gripper, self.gantry.on_move = self.grips.append, self.stretches.append
+        self.gantry.head.on_gripper, self.gantry.on_move = self.grips.append, self.stretches.append
         self.greeting = self.listen()
 
     @classmethod

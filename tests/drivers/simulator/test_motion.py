@@ -180,7 +180,7 @@ def test_the_end_of_a_program_drops_the_gripper(host, line):
 
 def test_the_plug_sensor_follows_the_gripper_until_it_is_replaced(carrying):
     assert carrying.report()["Pn"] == "P"
-    carrying.gantry.plug_sensor = lambda: False
+    carrying.gantry.head.plug_sensors = lambda _: False
     assert "Pn" not in carrying.report()
 
 
