@@ -10,6 +10,16 @@ CHROMIUM = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", 
 TOUCH_SCREEN = {"width": 1024, "height": 600}
 PHONE = {"width": 375, "height": 667}
 
+FITTED = "#top, #screen, .side, .spare, .words, .caption, .figures, .head-card, .actions button, .chart"
+OVERFLOWING = """parts => parts
+    .filter((part) => part.scrollHeight > part.clientHeight + 1 || part.scrollWidth > part.clientWidth + 1)
+    .map((part) => part.id || part.className)"""
+
+
+def middle(element):
+    box = element.bounding_box()
+    return complex(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
+
 
 class Site(ExitStack):
     """The address stays the same when the service is restarted."""
@@ -46,6 +56,14 @@ class Panel:
     def touch(self, *names):
         for name in names:
             self.button(name).tap()
+
+    def scan(self, text, ending="\n"):
+        """As a barcode scanner that types like a keyboard does."""
+        self.page.keyboard.type(text + ending)
+
+    def overflowing(self):
+        """The parts of the screen that would need scrolling."""
+        return self[FITTED].evaluate_all(OVERFLOWING)
 
     def cell(self, role, name):
         return self[f'.bed [data-role="{role}"] [data-cell="{name}"]']

@@ -23,7 +23,7 @@ def test_the_history_shows_a_shift_and_where_a_seedling_came_from_and_saves_it(b
 
     panel.touch("History")
     expect(panel[".stepper h1"]).to_contain_text("06:00–14:00")
-    expect(panel[".total-figures"]).to_contain_text("4seedlings planted1trays done")
+    expect(panel[".total-figures"]).to_contain_text("4planted1trays done")
     expect(panel[".throughput b"].first).to_be_visible()
     panel.touch("Faults")
     expect(panel[".list .line"]).to_contain_text(["Aborted by the operator"])

@@ -7,10 +7,10 @@ from controller.choices import Command, State
 from controller.commissioning.findings import Doubt, Obstacle, Outcome
 from controller.history.export import Table
 from controller.history.totals import Activity
-from controller.ledger import Stage
+from controller.ledger import Admission, Stage
 from controller.machine.notices import Cause, Step
 from controller.panel.files import STATIC
-from controller.trays import Grade
+from controller.trays import Grade, TrayState
 from drivers import faults
 
 FILES = {path.stem: json.loads(path.read_text("utf-8")) for path in (STATIC / "locales").glob("*.json")}
@@ -31,6 +31,8 @@ NAMED = {
     "stage": Stage,
     "activity": Activity,
     "export": Table,
+    "tray": TrayState,
+    "upload": Admission,
     "fault": KINDS,
     "remedy": KINDS,
 }

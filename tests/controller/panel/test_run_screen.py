@@ -1,13 +1,13 @@
 import re
-from urllib.parse import urlsplit
 
 import pytest
 from playwright.sync_api import expect
 
+from controller.errors import BadInput
 from controller.trays import Cell, Grade, Role
 from drivers.simulator import Mishap
 from tests.bench import rig_with
-from tests.controller.panel.browser import PHONE
+from tests.controller.panel.browser import PHONE, middle
 from tests.nursery import csv_of, tray_of
 from tests.waiting import wait_for
 
@@ -22,11 +22,6 @@ columns = 3
 supply = { a1_mm = [-600, -100], row_end_mm = [-500, -100], column_end_mm = [-600, -250] }
 target = { a1_mm = [-100, -300], row_end_mm = [-100, -200], column_end_mm = [-250, -300] }
 """
-
-
-def middle(element):
-    box = element.bounding_box()
-    return complex(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
 
 
 def strike_while_placing(bench, mishap):
@@ -61,7 +56,7 @@ def test_hold_takes_one_touch_with_a_dialog_open_and_the_tray_resumes(make_bench
     panel.touch("Reset", "Start")
     expect(panel[".path polyline.now"]).to_be_attached()
 
-    panel[".queue"].tap()
+    panel.touch("Queue")
     panel.touch("Hold")
     expect(panel["#lamp"]).to_have_text("Held")
     x_mm, y_mm, _ = bench.until("held").board.position
@@ -85,6 +80,8 @@ def test_a_supply_change_asks_for_the_next_tray_by_name(bench, open_panel):
     expect(panel.button("Resume")).to_have_count(0)
 
     bench.submit("next", Role.SUPPLY, tray_of(3))
+    expect(panel['[data-label="supply"]']).to_have_text("Put this supply here")
+    assert bench.nursery.wrong_cells("next", panel.marks("supply")) == []
     with panel.page.expect_request("**/commands/unhold?tray=next"):
         panel.touch("Resume next is in place")
 
@@ -180,15 +177,19 @@ def test_maps_are_uploaded_and_reordered_with_their_ids_and_labels_as_plain_text
     maps = {"first": csv_of(tray_of(1)), "second": csv_of(tray_of(2)), "third": csv_of(tray_of(3))}
     maps["bad"] = maps["first"].replace(b"good", b"<b>good</b>", 1)
     panel = open_panel(bench)
-    panel[".queue"].tap()
+    panel.touch("Queue")
     panel[".columns .target button"].tap()
     files = [{"name": f"{name}.csv", "mimeType": "text/csv", "buffer": data} for name, data in maps.items()]
     panel["input[type=file]"].set_input_files(files)
     panel.page.get_by_label("third.csv").fill(HOSTILE)
     panel.touch("Send")
     expect(panel[".upload .bad"]).to_contain_text('"<b>good</b>" is not a grade')
-    panel.touch("Close")
+    panel.touch("Close", "Rejected maps: 1")
     expect(panel[".rejections"]).to_contain_text('"<b>good</b>" is not a grade')
+    bench.service.note_rejection("later", BadInput("It came while the others were being read."))
+    panel.touch("Dismiss them")
+    expect(panel[".rejections"]).to_have_count(0)
+    assert [rejection.tray_id for rejection in bench.service.rejections] == ["later"]
 
     panel.button("Make it next").last.tap()
     expect(panel[".columns bdi"]).to_have_text([HOSTILE, "first", "second"])
@@ -209,7 +210,7 @@ def test_the_supply_is_changed_early_and_a_tray_given_up_only_after_asking(bench
     panel.touch("Give up this tray", "Back", "Close")
     panel[".caption.supply"].tap()
     panel.touch("Change supply tray", "Change supply tray")
-    expect(panel[".caption.supply"]).to_contain_text("finished")
+    expect(panel[".caption.supply"]).to_contain_text("set aside")
     assert bench.service.tray("t").state == "active"
 
     panel[".caption.target"].tap()
@@ -222,7 +223,10 @@ def test_a_tray_of_an_untaught_type_says_why_it_cannot_start(make_bench, open_pa
     bench.submit("t", Role.TARGET, tray_of(0, tray_type="turned", shape=(4, 3)))
     bench.do("reset", until="idle")
     panel = open_panel(bench)
-    expect(panel[".notice"]).to_contain_text("its type is not taught")
+    expect(panel[".notice"]).to_contain_text(
+        'Tray t cannot run.the corners of its type, "turned", have not been taught'
+    )
+    expect(panel[".notice a"]).to_have_attribute("href", "#setup")
     expect(panel[".actions button"]).to_have_count(0)
 
 
@@ -233,46 +237,16 @@ def test_the_fullest_screen_needs_no_scrolling_and_hold_and_abort_never_move(ben
     panel = open_panel(bench)
     expect(panel.button("Start")).to_be_visible()
     places = [panel[name].bounding_box() for name in ("#hold", "#abort")]
-    overflowing = """parts => parts
-        .filter((part) => part.scrollHeight > part.clientHeight + 1 || part.scrollWidth > part.clientWidth + 1)
-        .map((part) => part.id || part.className)"""
-    parts = panel["#top, #screen, .side, .words, .caption, .figures, .actions button"]
-    assert parts.evaluate_all(overflowing) == []
+    assert panel.overflowing() == []
 
     strike_while_placing(bench, Mishap.HARD_LIMIT)
     bench.do("start")
     expect(panel[".doubts button"]).to_be_visible()
-    assert parts.evaluate_all(overflowing) == []
+    assert panel.overflowing() == []
     panel.touch("中文")
-    assert parts.evaluate_all(overflowing) == []
+    assert panel.overflowing() == []
 
     for screen in ("历史", "调试"):
         panel.touch(screen)
         expect(panel["[aria-current]"]).to_have_text(screen)
         assert [panel[name].bounding_box() for name in ("#hold", "#abort")] == places
-
-
-def test_the_token_is_asked_for_once_and_never_put_in_an_address(make_bench, open_panel):
-    token = "0123456789abcdef/+=,"
-    bench = make_bench(rig_with(f'[access]\noperator_token = "{token}"\nvision_token = "the-camera-only-looks"'))
-    panel, addresses = open_panel(bench), []
-    for event in ("request", "websocket"):
-        panel.page.on(event, lambda it: addresses.append(it.url))
-
-    def offer(text):
-        panel["input[type=password]"].fill(text)
-        panel.touch("Unlock")
-
-    offer("a wrong 令牌")
-    expect(panel["#cover"]).to_contain_text("That is not this rig's token.")
-    offer("the-camera-only-looks")
-    panel.touch("Reset")
-    expect(panel["#toast"]).to_contain_text("This needs the operator token.")
-    offer(token)
-    expect(panel[".sheet"]).to_have_count(0)
-    panel.page.reload()
-    panel.touch("Reset")
-
-    expect(panel["#lamp"]).to_have_text("Ready")
-    assert {urlsplit(url).netloc for url in addresses} == {urlsplit(panel.site.url).netloc}
-    assert [url for url in addresses if token[:16] in url or token.encode().hex() in url] == []

@@ -9,6 +9,7 @@ from websockets.exceptions import InvalidStatus
 from websockets.sync.client import connect
 
 from controller.http.live_routes import Feed
+from controller.panel.live_view import LiveView
 from controller.trays import Role
 from tests.bench import rig_with
 from tests.controller.panel.browser import Site
@@ -61,6 +62,17 @@ def test_a_finished_tray_is_still_drawn_with_how_it_was_graded(bench):
     assert (live_view["target"], drawn["state"], drawn["grades"]) == (None, "done", ["ggggg"] * 10)
     assert "".join(drawn["as_graded"]).count("g") == 46
     assert drawn["placement"] == {"a1_mm": [-302, -57], "next_column_mm": [56, 0], "next_row_mm": [0, -54]}
+
+
+def test_the_tray_that_is_asked_for_is_offered_beside_the_one_that_it_replaces(make_bench):
+    bench = make_bench(rig_with("[ids]\nreusable = true"))
+    bench.ready(holes=4).do("start", until="idle")
+    bench.submit("t", Role.TARGET, tray_of(2), on_bed=False)
+    idle = LiveView.at(bench.service)
+    assert [(tray.visit, tray.latest) for tray in (idle.drawn_target, idle.asked_target)] == [(1, False), (2, True)]
+    assert idle.asked_supply is None
+    bench.do("stop")
+    assert LiveView.at(bench.service).asked_target is None
 
 
 def test_a_tray_whose_type_has_left_the_rig_file_is_not_placed(bench):

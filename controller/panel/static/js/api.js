@@ -12,9 +12,16 @@ export class Problem extends Error {
   }
 }
 
+/** The integrator's token is only lent to an operator's browser: it goes with the tab, or when it is taken back. */
 export const token = {
-  get: () => localStorage.getItem("token"),
-  set: (text) => localStorage.setItem("token", text),
+  get: () => token.lent() ?? localStorage.getItem("token"),
+  set: (text) => {
+    token.takeBack();
+    localStorage.setItem("token", text);
+  },
+  lent: () => sessionStorage.getItem("token"),
+  lend: (text) => sessionStorage.setItem("token", text),
+  takeBack: () => sessionStorage.removeItem("token"),
 };
 
 /** A template tag that keeps each value within its own segment of the path. */
@@ -26,9 +33,9 @@ export function address(route, query = {}) {
   return url;
 }
 
-export async function send(method, route, { query, json, body, timeoutMs = TIMEOUT_MS } = {}) {
+export async function send(method, route, { query, json, body, bearer = token.get(), timeoutMs = TIMEOUT_MS } = {}) {
   const headers = {};
-  if (token.get()) headers.Authorization = `Bearer ${token.get()}`;
+  if (bearer) headers.Authorization = `Bearer ${bearer}`;
   if (json) headers["Content-Type"] = "application/json";
   const signal = timeoutMs ? AbortSignal.timeout(timeoutMs) : null;
   const options = { method, headers, body: json ? JSON.stringify(json) : body, cache: "no-store", signal };

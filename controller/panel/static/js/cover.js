@@ -27,4 +27,4 @@ const lost = () =>
   );
 
 const locked = () =>
-  html("section", { class: "locked" }, html("h2", {}, icon("lock"), say("token.title")), tokenForm());
+  html("section", { class: "locked" }, html("h2", {}, icon("lock"), say("token.operator")), tokenForm("operator"));

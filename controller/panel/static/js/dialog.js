@@ -20,6 +20,9 @@ export function openDialog(classes, title, ...content) {
     div("content", content),
   );
   const backdrop = html("div", { class: "backdrop", onkeydown: ({ key }) => key === "Escape" && close() }, sheet);
+  // A double touch asks twice for a dialog that must first be fetched.
+  const topmost = byId("dialogs").lastChild?.firstChild;
+  if (topmost?.className === sheet.className && topmost.ariaLabel === sheet.ariaLabel) topmost.parentNode.remove();
   byId("dialogs").append(backdrop);
   leaveTopmostUsable();
   sheet.focus();

@@ -22,6 +22,9 @@ const PATHS = {
   note: "M12 3a9 9 0 1 0 0 18 9 9 0 0 0 0-18ZM12 11v5.5M12 7.5v.1",
   plus: "M12 5v14M5 12h14",
   aim: "M12 6a6 6 0 1 0 0 12 6 6 0 0 0 0-12ZM12 2v6M12 16v6M2 12h6M16 12h6",
+  bin: "M4 7h16M9.5 7V4h5v3M6.5 7l1 13h9l1-13",
+  door: "M3 21h18M6 21V3h12v18M14.5 12v1",
+  unlocked: "M5 11h14v10H5ZM8 11V7.5a4 4 0 0 1 7.8-1.2",
   lock: "M5 11h14v10H5ZM8 11V7.5a4 4 0 0 1 8 0V11",
 };
 

@@ -26,11 +26,13 @@ const wording = (key) => ({ en, zh })[language][key] ?? key;
 
 export const say = (key, values = {}) => wording(key).replace(/\{(\w+)\}/g, (_, name) => values[name]);
 
-/** As `say`, but as nodes, with each value standing out and kept from reordering the words around it. */
+/** As `say`, but as nodes. Each value stands out, and cannot reorder the words around it. A list goes in as it is. */
 export const phrase = (key, values = {}) =>
   wording(key)
     .split(/\{(\w+)\}/)
-    .map((part, n) => (n % 2 ? html("bdi", { title: values[part] }, shortened(String(values[part]))) : part));
+    .map((part, n) => (n % 2 ? standingOut(values[part]) : part));
+
+const standingOut = (value) => (Array.isArray(value) ? value : html("bdi", { title: value }, shortened(String(value))));
 
 /** Ids that are too long lose their middle: serial numbers differ at the end. */
 export function shortened(text, longest = LONGEST_NAME) {

@@ -1,13 +1,16 @@
 // The rig as the live feed last reported it, and the views that follow it.
 
-import { address, send, token } from "./api.js";
+import { address, ask, send, token } from "./api.js";
 import { fill } from "./dom.js";
 
 const SILENCE_MS = 1800; // the service sends at least every 500 ms
 const HANDSHAKE_MS = 5000;
 const RETRY_MS = 500;
 
-/** The fields of /api/v1/live, and `link`: connecting, up, lost or locked. The set-up screen adds `setup`. */
+/**
+ * The fields of /api/v1/live, with `link` (connecting, up, lost or locked) and the token's `role`.
+ * The set-up screen adds `setup`.
+ */
 export const live = { link: "connecting" };
 
 const watchers = new Set();
@@ -37,6 +40,7 @@ export function connect() {
   url.protocol = url.protocol.replace("http", "ws");
   socket = new WebSocket(url, token.get() ? ["replanter", `token.${hex(token.get())}`] : []);
   socket.onclose = reconnect;
+  socket.onopen = () => ask("GET", "access").then(({ role }) => update({ role }), reconnect);
   socket.onmessage = ({ data }) => {
     expectWithin(SILENCE_MS);
     update({ ...JSON.parse(data), link: "up" });
@@ -73,7 +77,7 @@ function disconnect() {
   clearTimeout(watchdog);
   clearTimeout(retry);
   if (!socket) return;
-  socket.onclose = socket.onmessage = null;
+  socket.onopen = socket.onclose = socket.onmessage = null;
   socket.close();
   socket = null;
 }

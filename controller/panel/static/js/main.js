@@ -3,13 +3,15 @@
 import { closeDialogs } from "./dialog.js";
 import { byId, div, fill } from "./dom.js";
 import { historyScreen } from "./history/screen.js";
-import { connect, view } from "./live.js";
+import { connect, view, watch } from "./live.js";
 import { stopbar } from "./stopbar.js";
 import { runScreen } from "./run/screen.js";
 import { setupScreen } from "./setup/screen.js";
 import { topBar } from "./top.js";
 import { cover } from "./cover.js";
 import { locale, switchLanguage } from "./language.js";
+import { setupGate } from "./token.js";
+import { warning } from "./warning.js";
 
 const SCREENS = { run: runScreen, history: historyScreen, setup: setupScreen };
 
@@ -22,8 +24,8 @@ function showScreen() {
     byId("screen"),
     view(
       div("screen"),
-      (rig) => "state" in rig,
-      (known) => known && SCREENS[name](),
+      (rig) => rig.state && rig.role && (name === "setup" && rig.role !== "integrator" ? "gate" : "screen"),
+      (what) => ({ gate: setupGate, screen: SCREENS[name] })[what]?.(),
     ),
   );
 }
@@ -31,6 +33,7 @@ function showScreen() {
 function showAll() {
   document.documentElement.lang = locale();
   fill(byId("stopbar"), stopbar());
+  fill(byId("warning"), warning());
   fill(byId("cover"), cover());
   showScreen();
 }
@@ -41,5 +44,10 @@ function changeLanguage() {
 }
 
 addEventListener("hashchange", showScreen);
+watch(
+  document.body,
+  (rig) => rig.role === "vision",
+  (viewOnly) => document.body.classList.toggle("view-only", viewOnly),
+);
 showAll();
 connect();

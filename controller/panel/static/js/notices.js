@@ -3,7 +3,8 @@
 import { html } from "./dom.js";
 import { detail, known, language, phrase, say } from "./language.js";
 
-const MOVING = ["resetting", "execute", "stopping", "setup"];
+const MOVING = ["resetting", "execute", "stopping", "setup", "suspended"];
+const CELLS_LISTED = 4;
 
 /** Colour is kept for what needs someone: `alarm` and `attention`. The other tones are `moving` and `rest`. */
 export function toneOf({ state }) {
@@ -16,15 +17,30 @@ export const stateName = ({ state, cause }) => say(cause.code === "fault" ? "sta
 
 export const faultName = (kind) => say(known(`fault.${kind}`) ? `fault.${kind}` : "fault.board");
 
+/** A cause or a step. Of a long list of cells it names the first few, since the drawing marks them all. */
+export function wordsOf(group, { code, text, values }) {
+  if (!known(`${group}.${code}`)) return text;
+  const cells = values.cells?.split(", ") ?? [];
+  const listed = cells.slice(0, cells.length > CELLS_LISTED ? CELLS_LISTED - 1 : CELLS_LISTED);
+  return phrase(`${group}.${code}`, {
+    ...values,
+    role: [say(`role.${values.role}.tray`)],
+    cells: [
+      html("bdi", { class: "cell-list" }, listed.join(" ")),
+      listed.length < cells.length && say("cells.more", { n: cells.length - listed.length }),
+    ],
+  });
+}
+
 export function causeOf({ code, text, values }) {
   if (code === "fault") return [html("p", { class: "cause" }, faultName(values.kind)), detail(values.cause)];
-  return html("p", { class: "cause" }, known(`cause.${code}`) ? phrase(`cause.${code}`, values) : text);
+  return html("p", { class: "cause" }, wordsOf("cause", { code, text, values }));
 }
 
 export function stepOf({ code, text, values }, cause) {
   const step = (...words) => html("p", { class: "step" }, words);
-  if (code === "connect") return [step(say("step.connect")), detail(values.why)];
-  if (code !== "clear") return step(known(`step.${code}`) ? phrase(`step.${code}`, values) : text);
+  if (code !== "clear")
+    return [step(wordsOf("step", { code, text, values })), Boolean(values.why) && detail(values.why)];
   if (cause.values.kind === "settings") return [step(say("step.write_settings")), detail(values.remedy)];
   // The service's remedy is the more exact, so English keeps it. Other languages get one for the kind of fault too.
   if (language === "en") return step(values.remedy, " ", say("step.clear"));

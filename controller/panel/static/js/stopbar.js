@@ -24,7 +24,8 @@ function urgent(name) {
     icon(name),
     say(`command.${name}`),
   );
-  const unavailable = (rig) => rig.link === "up" && (!rig.commands.includes(name) || rig.state === "aborted");
+  const unavailable = (rig) =>
+    rig.role === "vision" || (rig.link === "up" && (!rig.commands.includes(name) || rig.state === "aborted"));
   return watch(element, unavailable, (dim) => element.classList.toggle("dim", dim));
 }
 

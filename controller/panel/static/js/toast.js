@@ -1,8 +1,9 @@
 // Tells the operator the result of a touch, when the screen would not show it.
 
-import { Problem, token } from "./api.js";
+import { Problem } from "./api.js";
 import { byId, div, fill, html } from "./dom.js";
 import { icon } from "./icons.js";
+import { live } from "./live.js";
 import { findingOf } from "./notices.js";
 import { askForToken } from "./token.js";
 import { detail, say } from "./language.js";
@@ -13,12 +14,14 @@ let timer;
 
 export const showSuccess = (headline) => show("check", headline);
 
+export const showWarning = (headline, more) => show("warning", headline, more);
+
 export function showProblem(problem) {
   if (!(problem instanceof Problem)) throw problem;
-  if (problem.status === 403 && token.get()) askForToken();
+  if (problem.status === 403 && live.role === "vision") askForToken();
   const { status, code, values, message: text } = problem;
   const why = code ? html("p", {}, findingOf({ code, values, text })) : status ? detail(text) : html("p", {}, text);
-  show("warning", say(status ? "problem.refused" : "problem.unconfirmed"), why);
+  showWarning(say(status ? "problem.refused" : "problem.unconfirmed"), why);
 }
 
 /** Wraps an action for a button, so that a refusal is shown. */

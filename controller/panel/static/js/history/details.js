@@ -1,26 +1,37 @@
 // One tray before and after, with where each of its seedlings came from or went.
 
 import { ask, path } from "../api.js";
-import { openDialog } from "../dialog.js";
-import { button, div, fill, html, svg } from "../dom.js";
+import { closeDialogs, openDialog } from "../dialog.js";
+import { button, disabledIf, div, fill, html, svg } from "../dom.js";
 import { clock, moment } from "../format.js";
+import { icon, iconButton } from "../icons.js";
+import { phrase, say } from "../language.js";
+import { live } from "../live.js";
 import { attempt } from "../toast.js";
-import { chosen, gradeAt, markAt, touched, TrayDrawing } from "../trays/drawing.js";
+import { chosen, gradeAt, markAt, wholeTray } from "../trays/drawing.js";
+import { drawable } from "../trays/followed.js";
 import { boxAround, cellName, cellNamed, Grid } from "../trays/grid.js";
-import { fitted, phrase, say } from "../language.js";
+import { openTray } from "../trays/sheet.js";
+import { joined, stateOf, titleOf } from "../trays/words.js";
 
-export async function openDetails(id) {
-  const details = await ask("GET", path`history/trays/${id}`);
-  const grid = new Grid(details.before.length, details.before[0].length);
-  const now = { ...details, grades: details.after, as_graded: details.before };
-  const events = [...details.transfers.map((each) => transfer(each, details.role)), ...details.corrections.map(correction)];
-  events.sort((one, other) => Date.parse(one.at) - Date.parse(other.at));
-  const lines = events.map(({ at, cell, words }) =>
-    button("line", () => point(cell), html("b", {}, cell), div("", words), html("time", {}, clock(at))),
-  );
+/** Without a visit, the latest. */
+export async function openDetails(id, visit) {
+  const tray = drawable(await ask("GET", path`history/trays/${id}`, { query: { visit } }));
+  const grid = Grid.of(tray);
+  const [, , width, height] = boxAround(grid.outline);
+  const several = live.grippers.length > 1 || [...tray.transfers, ...tray.pulls].some(({ gripper }) => gripper > 1);
+  const events = [
+    ...tray.pulls.map(pull),
+    ...tray.transfers.map((each) => transfer(each, tray.role)),
+    ...tray.corrections.map(correction),
+  ].sort((one, other) => Date.parse(one.at) - Date.parse(other.at));
+  const lines = events.map(({ at, cell, words, gripper, trip }) => {
+    const carrier = several && trip != null && html("p", { class: "small" }, say("details.carrier", { gripper, trip }));
+    return button("line", () => point(cell), html("b", {}, cell), div("", words, carrier), html("time", {}, clock(at)));
+  });
   const pictures = [
-    picture(grid, "details.before", (cell) => gradeAt(details.before, cell), point),
-    picture(grid, "details.after", (cell) => markAt(now, cell), point),
+    picture(grid, "details.before", (cell) => gradeAt(tray.before, cell), point),
+    picture(grid, "details.after", (cell) => markAt(tray, cell), point),
   ];
 
   function point(name) {
@@ -29,20 +40,59 @@ export async function openDetails(id) {
     lines[events.findIndex(({ cell }) => cell === name)]?.scrollIntoView({ block: "nearest" });
   }
 
-  const summary = [say(`details.${details.role}.moved`, details), details.finished_at && moment(details.finished_at)].filter(
-    Boolean,
-  );
   const list = div("list", lines.length ? lines : html("p", { class: "nothing" }, say("history.nothing")));
-  const title = [say(`role.${details.role}`), " ", fitted(id)];
-  openDialog("details", title, pictures, div("events", html("h3", {}, summary.join(" · ")), list));
+  closeDialogs();
+  openDialog(
+    "details",
+    titleOf(tray),
+    div(width > height ? "pictures wide" : "pictures", pictures),
+    div("events", summary(tray, several), list, footer(tray)),
+  );
+}
+
+export const workOn = (tray) =>
+  joined(say(`details.${tray.role}.moved`, tray), tray.pulled > 0 && say("details.pulled", tray));
+
+const summary = (tray, several) =>
+  div(
+    "",
+    html("h3", {}, joined(workOn(tray), several && tray.trips > 0 && say("head.trips", { n: tray.trips }))),
+    html(
+      "p",
+      { class: "small" },
+      joined(
+        stateOf(tray),
+        tray.finished_at && moment(tray.finished_at),
+        tray.unknown.length > 0 && say("history.unknown", { n: tray.unknown.length }),
+      ),
+    ),
+  );
+
+/** The other visits, and for the latest the way to correct it or bring it back. */
+function footer({ id, visit, visits }) {
+  const step = (side, name, other) => {
+    const turn = attempt(() => openDetails(id, other));
+    return disabledIf(!other, iconButton(side, say(name), turn));
+  };
+  const open = attempt(async () => {
+    closeDialogs();
+    await openTray(id);
+  });
+  const index = visits.indexOf(visit);
+  return div(
+    "visits",
+    visits.length > 1 && [
+      step("left", "details.earlier", visits[index - 1]),
+      html("span", {}, say("tray.visit", { visit })),
+      step("right", "details.later", visits[index + 1]),
+    ],
+    visit === visits.at(-1) && button("acts change", open, say("details.change"), icon("right")),
+  );
 }
 
 export function openSearch() {
   const input = html("input", { type: "text", required: true });
-  const find = attempt(async () => {
-    await openDetails(input.value);
-    close();
-  });
+  const find = attempt(() => openDetails(input.value));
   const onsubmit = (event) => {
     event.preventDefault();
     find();
@@ -53,26 +103,29 @@ export function openSearch() {
     html("label", {}, say("history.find.label"), input),
     html("button", { class: "primary" }, say("history.find")),
   );
-  const close = openDialog("narrow", say("history.find"), form);
+  openDialog("narrow", say("history.find"), form);
   input.focus(); // a barcode scanner types the id and presses Enter
 }
 
 function picture(grid, title, markOf, point) {
-  const letterMm = Math.max(grid.rows / 26, grid.columns / 13) * grid.pitch;
-  const onclick = (event) => point(cellName(grid.nearest(touched(drawing, event))));
-  const drawing = svg("svg", { viewBox: boxAround(grid.outline, letterMm * 1.7), onclick });
-  fill(drawing, new TrayDrawing(grid, { letterMm }).show(markOf).element, svg("g", { class: "pointer" }));
-  return html("figure", {}, html("h3", {}, say(title)), div("frame", drawing));
+  const { drawing, element } = wholeTray(grid, (cell) => point(cellName(cell)));
+  drawing.show(markOf);
+  element.append(svg("g", { class: "pointer" }));
+  return html("figure", {}, html("h3", {}, say(title)), div("frame", element));
 }
 
-function transfer({ at, supply, pick, target, place, stage }, role) {
+const unless = (usual, stage) => stage !== usual && html("span", { class: "badge" }, say(`stage.${stage}`));
+
+function transfer(record, role) {
+  const { supply, pick, target, place, stage } = record;
   const other =
     role === "target"
       ? phrase("details.from", { tray: supply, cell: pick })
       : phrase("details.to", { tray: target, cell: place });
-  const stageBadge = stage !== "placed" && html("span", { class: "badge" }, say(`stage.${stage}`));
-  return { at, cell: role === "target" ? place : pick, words: [other, stageBadge] };
+  return { ...record, cell: role === "target" ? place : pick, words: [other, unless("placed", stage)] };
 }
+
+const pull = (record) => ({ ...record, words: [say("details.pull"), unless("discarded", record.stage)] });
 
 const correction = ({ at, cell, was, grade }) => ({
   at,

@@ -4,11 +4,12 @@ import { send } from "../api.js";
 import { openDialog } from "../dialog.js";
 import { button, div, html } from "../dom.js";
 import { icon } from "../icons.js";
+import { live } from "../live.js";
 import { attempt } from "../toast.js";
 import { say } from "../language.js";
 import { nameOf, queryOf } from "./period.js";
 
-const TABLES = ["trays", "transfers", "faults", "spells"];
+const TABLES = ["trays", "transfers", "pulls", "faults", "spells"];
 const KEPT_MS = 60_000;
 
 export function openExport(period) {
@@ -19,7 +20,8 @@ export function openExport(period) {
       icon("download"),
       say(`export.${table}`),
     );
-  openDialog("narrow", say("export.title", { period: nameOf(period) }), div("stack", TABLES.map(offer)));
+  const tables = TABLES.filter((table) => table !== "pulls" || live.waste);
+  openDialog("narrow", say("export.title", { period: nameOf(period) }), div("stack", tables.map(offer)));
 }
 
 async function save(table, query) {

@@ -1,23 +1,25 @@
 // The shift, day or week that the history shows, in this browser's time zone.
 
 import { clock, day, weekday } from "../format.js";
+import { live } from "../live.js";
 
-const FIRST_SHIFT_HOUR = 6;
-const SHIFT_HOURS = 8;
+const HOUR_MS = 3_600_000;
 
 export const SPANS = ["shift", "day", "week"];
 
 /** The period of a span that holds a moment. Dates are built from their parts, so they follow daylight saving. */
 export function periodAt(span, time) {
   const now = new Date(time);
-  const local = (days, hour = 0) => new Date(now.getFullYear(), now.getMonth(), now.getDate() + days, hour);
+  const local = (days, ...hours) => new Date(now.getFullYear(), now.getMonth(), now.getDate() + days, ...hours);
   if (span === "day") return { span, since: local(0), until: local(1), parts: 24 };
   if (span === "week") {
     const monday = -((now.getDay() + 6) % 7);
     return { span, since: local(monday), until: local(monday + 7), parts: 7 };
   }
-  const hour = FIRST_SHIFT_HOUR + SHIFT_HOURS * Math.floor((now.getHours() - FIRST_SHIFT_HOUR) / SHIFT_HOURS);
-  return { span, since: local(0, hour), until: local(0, hour + SHIFT_HOURS), parts: SHIFT_HOURS };
+  const starts = [-1, 0, 1].flatMap((days) => live.shifts_start_at.map((at) => local(days, ...at.split(":"))));
+  const [since, until] = [starts.findLast((start) => start <= now), starts.find((start) => start > now)];
+  const hours = (until - since) / HOUR_MS;
+  return { span, since, until, parts: Number.isInteger(hours) ? hours : Math.ceil(2 * hours) };
 }
 
 export const before = ({ span, since }) => periodAt(span, since - 1);

@@ -1,16 +1,17 @@
-// The history screen: a period, and its totals, its trays or its faults.
+// The history screen: a period, and its totals, its trays or its faults. Or else the cells still in doubt.
 
 import { button, choice, disabledIf, div, fill, html } from "../dom.js";
 import { icon, iconButton } from "../icons.js";
+import { onScan } from "../scanner.js";
 import { showProblem } from "../toast.js";
 import { say } from "../language.js";
 import { openExport } from "./export.js";
-import { faultList, trayList } from "./lists.js";
+import { doubtList, faultList, trayList } from "./lists.js";
 import { after, before, nameOf, periodAt, SPANS } from "./period.js";
-import { openSearch } from "./details.js";
+import { openDetails, openSearch } from "./details.js";
 import { totals } from "./totals.js";
 
-const PAGES = { totals, trays: trayList, faults: faultList };
+const PAGES = { totals, trays: trayList, faults: faultList, doubts: doubtList };
 const REFRESH_MS = 15_000;
 
 let page = "totals";
@@ -22,14 +23,18 @@ export function historyScreen() {
 
   async function load() {
     clearTimeout(timer);
-    const asked = PAGES[page](period).catch(showProblem);
+    toolbar.hidden = page === "doubts"; // they are of all time
+    const asked = PAGES[page](period, load).catch(showProblem);
     latest = asked;
     const drawn = await asked;
     if (asked !== latest || !content.isConnected) return;
     fill(content, drawn);
     if (page === "totals" && period.until > Date.now())
-      timer = setTimeout(() => content.isConnected && load(), REFRESH_MS);
+      timer = setTimeout(() => content.isConnected && refresh(), REFRESH_MS);
   }
+
+  /** A screen that is left open goes on to the next shift or day. */
+  const refresh = () => (period.until > Date.now() ? load() : turnTo(periodAt(period.span, Date.now())));
 
   function turnTo(other) {
     period = other;
@@ -59,7 +64,8 @@ export function historyScreen() {
     button("", openSearch, icon("search"), say("history.find")),
     button("", () => openExport(period), icon("download"), say("history.export")),
   );
+  const toolbar = div("toolbar", stepper, spans);
   turnTo(period);
   const menu = div("menu", choice(named(Object.keys(PAGES)), page, open, "tabs"), tools);
-  return div("paged history", menu, div("body", div("toolbar", stepper, spans), content));
+  return onScan(div("paged history", menu, div("body", toolbar, content)), openDetails);
 }

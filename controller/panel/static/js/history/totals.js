@@ -5,27 +5,42 @@ import { div, html } from "../dom.js";
 import { clock, count, duration, weekday } from "../format.js";
 import { figure } from "../run/figures.js";
 import { known, say } from "../language.js";
+import { live } from "../live.js";
 import { queryOf } from "./period.js";
 
 const MOST_LABELS = 8;
+const IN_A_LINE = ["starved", "blocked"];
+const BY_HAND = ["tray_change", "supply_change"];
 
 export async function totals(period) {
   const report = await ask("GET", "history/totals", { query: { ...queryOf(period), parts: period.parts } });
-  const { planted, trays, lost, faults, time_s } = report;
+  const { planted, trays, pulled, lost, faults, time_s } = report;
   const perHour = time_s.running ? (3600 * planted) / time_s.running : null;
-  const figures = Object.entries({ planted, trays, per_hour: perHour, lost, faults });
+  const figures = Object.entries({
+    planted,
+    trays,
+    per_hour: perHour,
+    ...((pulled || live.waste) && { pulled }),
+    lost,
+    faults,
+  });
   return div(
     "totals",
     div(
       "card total-figures",
       figures.map(([name, value]) => figure(count(value), say(`totals.${name}`))),
     ),
-    chart(period.span === "week" ? "totals.by_day" : "totals.by_hour", throughput(report.parts, period.span)),
-    chart("totals.time", timeSpent(time_s)),
+    chart(throughputTitle(period), throughput(report.parts, period.span)),
+    chart(say("totals.time"), timeSpent(time_s)),
   );
 }
 
-const chart = (title, content) => html("section", { class: "card chart" }, html("h2", {}, say(title)), content);
+function throughputTitle({ span, since, until, parts }) {
+  const m = Math.round((until - since) / parts / 60_000);
+  return say(span === "week" ? "totals.by_day" : m === 60 ? "totals.by_hour" : "totals.by_minutes", { m });
+}
+
+const chart = (title, content) => html("section", { class: "card chart" }, html("h2", {}, title), content);
 
 const nothing = () => html("p", { class: "nothing" }, say("history.nothing"));
 
@@ -65,5 +80,6 @@ function timeSpent(seconds) {
       html("b", {}, duration(spent)),
       div("track", bar("width", spent / all, activity)),
     );
-  return html("ul", { class: "time-spent" }, Object.entries(seconds).map(line));
+  const possible = ([activity, spent]) => spent > 0 || !(live.line ? BY_HAND : IN_A_LINE).includes(activity);
+  return html("ul", { class: "time-spent" }, Object.entries(seconds).filter(possible).map(line));
 }

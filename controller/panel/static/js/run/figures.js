@@ -19,9 +19,12 @@ export const figures = () =>
     }),
   ]);
 
-const progress = ({ drawn_target: tray, left_s, seedlings_per_hour }) => ({
-  planted: tray?.moved,
-  wanted: tray && tray.moved + tray.holes + tray.in_doubt.length,
-  leftS: left_s,
-  perHour: seedlings_per_hour,
-});
+function progress({ drawn_target, left_s, seedlings_per_hour }) {
+  const tray = drawn_target?.wrong_tray ? null : drawn_target;
+  return {
+    planted: tray?.moved,
+    wanted: tray && tray.moved + tray.holes + tray.in_doubt.length,
+    leftS: left_s,
+    perHour: seedlings_per_hour,
+  };
+}

@@ -1,46 +1,53 @@
-// The queue: its front on the run screen, and all of it in a dialog, with the maps that were rejected.
+// The queue: its front on the run screen, and all of it in a dialog.
 
-import { ask, path } from "../api.js";
-import { confirmFirst, openDialog } from "../dialog.js";
+import { openDialog } from "../dialog.js";
 import { button, disabledIf, div, html } from "../dom.js";
-import { moment } from "../format.js";
 import { icon, iconButton } from "../icons.js";
-import { live, view } from "../live.js";
+import { fitted, say, shortened } from "../language.js";
+import { view } from "../live.js";
 import { attempt } from "../toast.js";
-import { detail, fitted, phrase, say, shortened } from "../language.js";
+import { confirmChange, moveTo } from "../trays/queueing.js";
+import { openTray } from "../trays/sheet.js";
+import { joined, summaryOf, visitOf } from "../trays/words.js";
+import { rejectedBadge, rejectedButton } from "./rejections.js";
 import { openUpload } from "./upload.js";
 
-const FRONT = 10;
+const FRONT = 8;
 const LONGEST_ID = 36;
 
-/** Rejections stay in the status, so the panel remembers which of them the operator has been shown. */
-const unseen = (rig) =>
-  rig.rejected.filter(({ at }) => Date.parse(at) > Number(sessionStorage.getItem("rejections seen")));
-
 export const queueCard = () =>
-  view(
-    button("card queue", openQueue),
-    (rig) => [rig.queue.slice(0, FRONT), rig.queued, unseen(rig).length],
-    ([front, n, rejected]) => [
-      div(
-        "heading",
-        html("strong", {}, say("queue.title")),
+  html(
+    "section",
+    { class: "card queue" },
+    view(
+      button("heading", openQueue),
+      (rig) => [rig.queued, rig.rejected.length],
+      ([n, rejected]) => [
+        say("queue.title"),
         html("span", { class: "counter" }, n),
-        rejected > 0 && html("span", { class: "badge" }, icon("warning"), say("queue.rejected.count", { n: rejected })),
+        rejectedBadge(rejected),
         icon("right"),
-      ),
-      div("front", n ? front.map(frontLine) : div("line", html("span", {}, say("queue.empty")))),
-    ],
+      ],
+    ),
+    view(
+      div("front"),
+      (rig) => rig.queue.slice(0, FRONT),
+      (front) => (front.length ? front.map(frontLine) : div("line", html("span", {}, say("queue.empty")))),
+    ),
   );
 
-const frontLine = (tray) =>
-  div("line", html("span", {}, say(`role.${tray.role}`)), fitted(tray.id), html("span", {}, summary(tray)));
+const opening = ({ id }) => attempt(() => openTray(id));
 
-const summary = (tray) => say(`queue.${tray.role}.summary`, tray);
+const frontLine = (tray) =>
+  button(
+    "line",
+    opening(tray),
+    html("span", {}, say(`role.${tray.role}`)),
+    fitted(tray.id),
+    html("span", {}, summaryOf(tray)),
+  );
 
 function openQueue() {
-  const rejected = view(div("rejections"), (rig) => rig.rejected, rejections);
-  const lines = div("columns", column("target"), column("supply"));
   const more = view(
     html("p", { class: "small" }),
     (rig) => rig.queued - rig.queue.length,
@@ -49,9 +56,9 @@ function openQueue() {
   openDialog(
     "queue-sheet",
     say("queue.title"),
-    unseen(live).length ? [rejected, lines, more] : [lines, more, rejected],
+    div("columns", column("target"), column("supply"), more),
+    rejectedButton(),
   );
-  if (live.rejected.length) sessionStorage.setItem("rejections seen", Date.parse(live.rejected[0].at));
 }
 
 const column = (role) =>
@@ -71,29 +78,21 @@ const column = (role) =>
   );
 
 function entry(tray, index) {
-  const moveTo = (position) => attempt(() => ask("PUT", path`trays/${tray.id}/position`, { json: { position } }));
-  const cancel = attempt(() => ask("DELETE", path`trays/${tray.id}`));
-  const meaning = () => phrase("queue.remove.meaning", { tray: tray.id });
+  const moving = (position) => attempt(() => moveTo(tray, position));
   return html(
     "li",
     {},
-    div(
+    button(
       "which",
+      opening(tray),
       html("bdi", { title: tray.id }, shortened(tray.id, LONGEST_ID)),
-      html("span", {}, say("queue.type", tray), " · ", summary(tray)),
+      html("span", {}, joined(say("queue.type", tray), summaryOf(tray), visitOf(tray))),
     ),
-    disabledIf(index === 0, iconButton("first", say("queue.first"), moveTo(1))),
-    disabledIf(index === 0, iconButton("up", say("queue.earlier"), moveTo(index))),
-    iconButton("close", say("queue.remove"), () =>
-      confirmFirst(say("queue.remove"), meaning(), say("queue.remove"), cancel),
+    div(
+      "acts",
+      disabledIf(index === 0, iconButton("first", say("queue.first"), moving(1))),
+      disabledIf(index === 0, iconButton("up", say("queue.earlier"), moving(index))),
+      iconButton("close", say("change.remove"), () => confirmChange("remove", tray)),
     ),
   );
 }
-
-const rejections = (rejected) =>
-  rejected.length > 0 && [
-    html("h3", {}, say("queue.rejected")),
-    rejected.map(({ at, id, reason }) =>
-      div("outcome bad", icon("warning"), div("", html("bdi", {}, id), html("time", {}, moment(at)), detail(reason))),
-    ),
-  ];

@@ -4,8 +4,10 @@ import { ask, Problem } from "../api.js";
 import { openDialog } from "../dialog.js";
 import { button, disabledIf, div, fill, html } from "../dom.js";
 import { icon } from "../icons.js";
-import { showProblem } from "../toast.js";
+import { attempt, showProblem } from "../toast.js";
 import { detail, say } from "../language.js";
+import { openTray } from "../trays/sheet.js";
+import { stateOf, summaryOf } from "../trays/words.js";
 
 export function openUpload(role) {
   const list = div("uploads");
@@ -49,8 +51,8 @@ class Upload {
     try {
       const tray = await ask("POST", "trays", { query: { role, id: this.id.value, tray_type }, body: this.file });
       this.sent = this.id.disabled = true;
-      const headline = tray.state === "queued" ? say("upload.queued") : say("upload.known");
-      this.show("fine", "check", `${headline} · ${say(`queue.${role}.summary`, tray)}`, tray.notes);
+      if (tray.admission === "known") this.showKnown(tray);
+      else this.show("fine", "check", `${say(`upload.${tray.admission}`)} · ${summaryOf(tray)}`, tray.notes);
     } catch (problem) {
       if (!(problem instanceof Problem) || problem.status === 403) showProblem(problem);
       this.show("bad", "warning", say("upload.rejected"), [problem.message]);
@@ -58,7 +60,14 @@ class Upload {
     }
   }
 
-  show(classes, sign, headline, notes) {
-    fill(this.outcome, div(`outcome ${classes}`, icon(sign), div("", html("strong", {}, headline), notes.map(detail))));
+  showKnown(tray) {
+    const open = attempt(() => openTray(tray.id));
+    const headline = say("upload.known", { state: stateOf(tray) });
+    this.show("doubtful", "note", headline, [], button("", open, say("tray.show"), icon("right")));
+  }
+
+  show(classes, sign, headline, notes, offer) {
+    const words = div("", html("strong", {}, headline), notes.map(detail));
+    fill(this.outcome, div(`outcome ${classes}`, icon(sign), words, offer));
   }
 }

@@ -2,8 +2,9 @@
 
 import { html, svg } from "../dom.js";
 import { say } from "../language.js";
-import { cellName, rowName } from "./grid.js";
+import { boxAround, cellName, rowName } from "./grid.js";
 
+const SYMBOLS = { take_out: "weak" };
 const GRADES = { g: "good", w: "weak", e: "empty", u: "unknown" };
 
 export const gradeAt = (rows, [row, column]) => GRADES[rows[row][column][0]];
@@ -40,10 +41,26 @@ export class TrayDrawing {
       const name = markOf(cell);
       if (pot.dataset.mark === name) continue;
       pot.dataset.mark = mark.dataset.mark = name;
-      mark.setAttribute("href", `#${name}`);
+      mark.setAttribute("href", `#${SYMBOLS[name] ?? name}`);
     }
     return this;
   }
+}
+
+/** A picture of one tray alone, with its names. `onTouch` is given the cell nearest to a touch. */
+export function wholeTray(grid, onTouch) {
+  const letterMm = Math.max(...boxAround(grid.outline).slice(2)) / 27;
+  const drawing = new TrayDrawing(grid, { letterMm });
+  const onclick = (event) => onTouch(grid.nearest(touched(element, event)));
+  const element = svg("svg", { viewBox: boxAround(extentOf(grid, letterMm), letterMm / 3), onclick }, drawing.element);
+  return { drawing, element };
+}
+
+/** The corners of a tray together with the names along its edges. */
+export function extentOf(grid, letterMm) {
+  const [top, left] = [grid.down, grid.across].map((step) => -0.56 - (letterMm * 1.45) / Math.hypot(...step));
+  const [bottom, right] = [grid.rows - 0.44, grid.columns - 0.44];
+  return [top, bottom].flatMap((row) => [left, right].map((column) => grid.centre([row, column])));
 }
 
 export function ring(grid, cell, classes, leastMm = 0) {
@@ -67,7 +84,7 @@ export const swatch = (name) =>
     "svg",
     { class: "swatch", viewBox: "0 0 1 1", "aria-hidden": "true" },
     svg("rect", { "data-mark": name, x: 0.03, y: 0.03, width: 0.94, height: 0.94, rx: 0.18 }),
-    svg("use", { "data-mark": name, href: `#${name}`, width: 1, height: 1 }),
+    svg("use", { "data-mark": name, href: `#${SYMBOLS[name] ?? name}`, width: 1, height: 1 }),
   );
 
 export const legend = (marks) =>

@@ -2,20 +2,22 @@
 
 import { svg } from "../dom.js";
 import { watch } from "../live.js";
+import { label } from "./drawing.js";
 import { drawn } from "./grid.js";
 
-/** To lie over a picture with this view box. */
-export function headMarker([left, top, width, height], radiusMm) {
-  const cross = "M-1.5 0H-.55M1.5 0H.55M0-1.5V-.55M0 1.5V.55";
-  const shape = (classes) => svg("g", { class: classes }, svg("circle", { r: 1 }), svg("path", { d: cross }));
+export const loadOf = ({ holds, in_use }) => holds ?? (in_use ? "nothing" : "out_of_use");
+
+/** To lie over a picture with this view box. With the offsets of several tips, each is drawn with what it holds. */
+export function headMarker([left, top, width, height], radiusMm, tipsMm = [[0, 0]]) {
+  const tips = tipsMm.map((tip) => drawn(tip).map((mm) => mm / radiusMm));
+  const reach = 2 + Math.max(...tips.flat().map(Math.abs));
   const head = svg(
     "svg",
-    { class: "head", viewBox: "-2 -2 4 4", "aria-hidden": "true" },
-    shape("marker-outline"),
-    shape("crosshair"),
+    { class: "head", viewBox: [-reach, -reach, 2 * reach, 2 * reach], "aria-hidden": "true" },
+    tips.length > 1 ? grippers(tips) : crosshair(tips[0]),
   );
   const onScreen = (mm) => `${mm} * min(100cqw / ${width}, 100cqh / ${height})`;
-  head.style.width = head.style.height = `calc(${onScreen(4 * radiusMm)})`;
+  head.style.width = head.style.height = `calc(${onScreen(2 * reach * radiusMm)})`;
   return watch(
     head,
     (rig) => [rig.position_mm, rig.bed.clear_mm],
@@ -28,4 +30,25 @@ export function headMarker([left, top, width, height], radiusMm) {
       head.classList.toggle("down", position[2] < clearMm);
     },
   );
+}
+
+function crosshair(tip) {
+  const cross = "M-1.5 0H-.55M1.5 0H.55M0-1.5V-.55M0 1.5V.55";
+  const shape = (classes) =>
+    svg("g", { class: classes, transform: `translate(${tip})` }, svg("circle", { r: 1 }), svg("path", { d: cross }));
+  return [shape("marker-outline"), shape("crosshair")];
+}
+
+function grippers(tips) {
+  const gaps = tips.flatMap(([x, y], n) => tips.slice(n + 1).map((other) => Math.hypot(x - other[0], y - other[1])));
+  const r = Math.max(0.6, Math.min(1.1, Math.min(...gaps) * 0.48));
+  const gripper = ([cx, cy], n) => {
+    const element = svg("g", { class: "tip" }, svg("circle", { cx, cy, r }), label([cx, cy], r * 1.35, n + 1));
+    return watch(
+      element,
+      (rig) => [loadOf(rig.grippers[n]), rig.grippers[n].lowered],
+      ([load, lowered]) => Object.assign(element.dataset, { load, lowered }),
+    );
+  };
+  return [svg("polyline", { class: "beam", points: tips.join(" ") }), tips.map(gripper)];
 }
