@@ -5,6 +5,7 @@ from contextlib import ExitStack
 
 from controller.choices import Command
 from controller.rig import REFERENCE_RIG, parse_rig
+from controller.rig.file import SHIPPED_RIGS
 from controller.service import Service
 from controller.trays import Role
 from drivers.simulator import SimulatedBoard
@@ -21,6 +22,17 @@ def rig_text(extra="", **replacements):
     return "\n".join([*lines, extra])
 
 
+def head_rig(extra="", *, chute=True, sensors=False, changes=()):
+    """The rig with four grippers, with more sections and with pieces of its text replaced."""
+    text = (SHIPPED_RIGS / ("demo.toml" if chute else "four-grippers.toml")).read_text()
+    for number in range(4 if sensors else 0):
+        text = text.replace(f'grip = "aux{2 * number}"', f'plug_sensor = "in{number}"\ngrip = "aux{2 * number}"')
+    for old, new in changes:
+        assert old in text
+        text = text.replace(old, new)
+    return parse_rig(f"{text}\n{extra}", "rig.toml")
+
+
 def rig_with(extra="", **replacements):
     return parse_rig(rig_text(extra, **replacements), "rig.toml")
 
@@ -33,7 +45,7 @@ class Bench(ExitStack):
         self.board = self.enter_context(
             SimulatedBoard(rig.mechanics, speed, folder / "port", self.nursery.on_gripper, self.nursery.on_move)
         )
-        self.board.plug_sensor = self.nursery.has_plug
+        self.board.plug_sensors = self.nursery.has_plug
         self._running = self.enter_context(ExitStack())
         self.restart()
 

@@ -73,7 +73,7 @@ class Nursery:
     def on_gripper(self, event):
         with self.lock:
             self.events.append(event)
-            number = getattr(event, "number", 1)
+            number = event.number
             role, cell = self._cell_under(event.x_mm, event.y_mm)
             if role and event.z_mm > self._working_mm(role) + SLACK_MM:
                 role = None
@@ -87,10 +87,11 @@ class Nursery:
         self.stretches += 1
         self._head = stretch.end
         heights = self.rig.heights
-        clearance = heights.clear_loaded_mm if self.in_hand else heights.clear_empty_mm
         sideways = math.dist(stretch.start[:2], stretch.end[:2]) > SLACK_MM
-        if sideways and min(stretch.start[2], stretch.end[2]) < clearance - SLACK_MM:
-            self.offences.append(f"moved sideways below clearance: {stretch}")
+        for number, tip in stretch.tips.items():
+            clearance = heights.clear_loaded_mm if number in self.hands else heights.clear_empty_mm
+            if sideways and min(tip.start.z_mm, tip.end.z_mm) < clearance - SLACK_MM:
+                self.offences.append(f"gripper {number} moved sideways below clearance: {stretch}")
         self.after_move(stretch)
 
     def wrong_cells(self, tray_id, cells):

@@ -64,6 +64,7 @@ def status(url: str, as_json: bool) -> None:
     position = "X {:.1f}  Y {:.1f}  Z {:.1f}".format(*now["position_mm"]) if now["position_mm"] else "not homed"
     board = f"{now['board']['firmware']}, {position}" if now["board"]["connected"] else "not connected"
     lines = [_headline(now), f"board   {board}{' (dry run)' if now['dry_run'] else ''}"]
+    lines += [f"warning {warning['text']}" for warning in now["warnings"]]
     lines += [f"{role}  {_summary(now[role]) if now[role] else 'none'}" for role in Role]
     lines += [f"queued  {tray['role']} {_summary(tray)}" for tray in now["queue"]]
     _print(now, "\n".join(lines), as_json)

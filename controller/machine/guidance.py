@@ -51,6 +51,10 @@ def next_steps(now: Facts) -> list[Notice]:
             steps.append(Notice.of(Step.CLEAR, remedy=now.mode.cause.values.get("remedy", "Check the rig.")))
         case State.STOPPED if not now.board.connected:
             steps.append(Notice.of(Step.CONNECT, why=now.no_board))
+        case State.STOPPED if now.board_changes:
+            steps.append(Notice.of(Step.SETUP_BOARD, keys=_listed(now.board_changes)))
+        case State.STOPPED if not now.dry_run and not any(each.taught for each in now.rig.trays.values()):
+            steps.append(Notice.of(Step.SETUP_NEW_RIG))
         case State.STOPPED:
             steps.append(_unsafe(Command.RESET, now) or Notice.of(Step.RESET))
         case State.IDLE:
@@ -60,6 +64,14 @@ def next_steps(now: Facts) -> list[Notice]:
         case State.SUSPENDED:
             steps.append(Notice.of(Step.KEEP_CLEAR))
     return steps
+
+
+def warnings(now: Facts) -> Iterator[Notice]:
+    """What commissioning has yet to prove. The rig runs all the same."""
+    if not (now.dry_run or now.stop_tested):
+        yield Notice.of(Step.SETUP_STOP)
+    if now.board.connected and not (now.dry_run or now.board.homing_order_known or now.homing_order_confirmed):
+        yield Notice.of(Step.SETUP_HOMING_ORDER)
 
 
 def misfit(tray: GradeMap, role: Role, rig: Rig, *, dry_run: bool) -> str | None:
@@ -98,8 +110,11 @@ def _before(command: Command, now: Facts, steps: Iterable[Notice]) -> list[Notic
 
 def _unsafe(command: Command, now: Facts) -> Notice | None:
     ends_a_hold = command is Command.UNHOLD or (command is Command.STOP and bool(now.stock.hand))
-    if now.board.door_open and command in (Command.RESET, Command.START, Command.UNHOLD):
-        return Notice.of(Step.SHUT_DOOR)
+    if command in (Command.RESET, Command.START, Command.UNHOLD) and now.board.connected:
+        if now.board.door_open or now.board.stop_input == "door":
+            return Notice.of(Step.SHUT_DOOR)
+        if now.board.stop_input:
+            return Notice.of(Step.RELEASE_STOP, input=now.board.stop_input)
     if ends_a_hold and now.rig.line and not now.line.alive:
         return Notice.of(Step.CHECK_PLC)
     return None

@@ -7,6 +7,7 @@ from controller.machine import homing
 from controller.machine.jobs import Jobs
 from controller.planning import Choreography, Pose
 from controller.rig import Rig
+from drivers.faults import LiftStuck
 from drivers.motion import Motion, Point, Release, Travel
 
 
@@ -42,6 +43,13 @@ class Head:
     def read_plugs(self, grippers: Iterable[int]) -> dict[int, bool]:
         with self._jobs.heartbeat.waiting():
             return self._board.read_plugs(grippers)
+
+    def confirm_lifts_raised(self) -> None:
+        if any(each.lift and each.lift.sensor for each in self._rig.grippers.values()):
+            with self._jobs.heartbeat.waiting():
+                seen = self._board.read_sensors().raised
+            for number in (number for number, raised in seen.items() if not raised):
+                raise LiftStuck(number, should_be_raised=True)
 
     def follow(self, gripper: int) -> None:
         """A plug has just been seen in this gripper. If it is lost, it fell somewhere from here on."""

@@ -53,6 +53,7 @@ class Machine:
             **vars(facts),
             cause=Notice.of(Cause.READY) if reopened else facts.mode.cause,
             next_steps=tuple(guidance.next_steps(facts)),
+            warnings=tuple(guidance.warnings(facts)),
             commands=tuple(command for command in Command if self._obstacle(command, facts) is None),
             progress=self._monitor.progress,
         )

@@ -11,6 +11,7 @@ from dataclasses import dataclass, replace
 
 from controller.choices import Command, State
 from controller.ledger import Ledger
+from controller.machine import homing
 from controller.machine.events import Announce, Entered, Faulted
 from controller.machine.grippers import GripperHealth
 from controller.machine.notices import Cause, Notice, fault_notice
@@ -60,9 +61,14 @@ class Monitor:
         """This one needs no lock."""
         mode = self.mode  # before the stock, which is therefore never older than the state that it is shown with
         paused = self._worked_at is None or time.monotonic() - self._worked_at > self.rig.shifts.long_pause_s
+        record = self.ledger.record
         return Facts(
-            self.rig, mode, self.ledger.stock, self.board.status, self.health, self.line,
-            self.dry_run, self.no_board, compiling=not self.planner_ready.is_set(), supply_unchecked=paused,
+            self.rig, mode, self.ledger.stock, self.board.status, self.health, self.line, self.dry_run, self.no_board,
+            compiling=not self.planner_ready.is_set(),
+            supply_unchecked=paused,
+            board_changes=tuple(change.key for change in homing.changes(record(homing.IDENTITY), self.board)),
+            stop_tested=bool(record(homing.STOP_CONTACT)),
+            homing_order_confirmed=bool(record(homing.HOMING_ORDER)),
         )  # fmt: skip
 
     def obey(self, command: Command) -> None:
@@ -98,6 +104,7 @@ class Monitor:
         if State.EXECUTE in (self.mode.state, mode.state):
             self._worked_at = time.monotonic()
         self.mode = mode
+        self.board.allow_door(self.job is None or (self.job.parked and mode.state is State.HELD))
         self.announce(Entered(mode))
         self.changed.notify_all()
 

@@ -42,12 +42,16 @@ class Facts:
     no_board: str  # why the last attempt to connect failed
     compiling: bool
     supply_unchecked: bool  # the rig has not worked since a restart, or for a long time
+    board_changes: tuple[str, ...]  # the settings that differ from when it was commissioned
+    stop_tested: bool  # the emergency stop's contact to the board
+    homing_order_confirmed: bool
 
 
 @dataclass(frozen=True)
 class Snapshot(Facts):
     cause: Notice
     next_steps: tuple[Notice, ...]
+    warnings: tuple[Notice, ...]
     commands: tuple[Command, ...]  # those that would be accepted
     progress: Progress
 

@@ -19,7 +19,7 @@ from controller.trays import Grade, Role, TrayState
 from drivers.faults import BoardFault, Halted
 
 _FAULT_KINDS = [fault.kind for fault in BoardFault.__subclasses__() if fault is not Halted]
-_FAULT_KINDS += ["abort", "clamp", "crash", "ledger", "bug"]
+_FAULT_KINDS += ["abort", "board_changed", "clamp", "crash", "ledger", "bug"]
 LOST = (Stage.MISSED, Stage.DROPPED, Stage.STUCK, Stage.WRITTEN_OFF, Stage.IN_DOUBT)  # how a seedling can go to waste
 _WAITS = (Cause.STARVED, Cause.BLOCKED, Cause.AWAITING_MAP, Cause.NO_PLC)
 

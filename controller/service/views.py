@@ -84,6 +84,7 @@ class BoardView(BaseModel):
     homed: bool
     sensor: bool
     door_open: bool
+    stop_input: str = Field(description="The active one of its e-stop, reset and door inputs, or empty.")
 
 
 class GripperView(BaseModel):
@@ -123,6 +124,7 @@ class Status(BaseModel):
     reason: str = Field(description="The cause and the next steps, as sentences.")
     cause: NoticeView
     next_steps: list[NoticeView]
+    warnings: list[NoticeView] = Field(description="What commissioning has yet to prove. The rig runs all the same.")
     commands: list[Command] = Field(description="Those that would be accepted now.")
     dry_run: bool
     board: BoardView
@@ -148,6 +150,7 @@ class Status(BaseModel):
             reason=now.reason,
             cause=NoticeView.of(now.cause),
             next_steps=[NoticeView.of(step) for step in now.next_steps],
+            warnings=[NoticeView.of(warning) for warning in now.warnings],
             commands=list(now.commands),
             dry_run=service.machine.dry_run,
             board=BoardView.model_validate(board, from_attributes=True),

@@ -126,6 +126,7 @@ class Filling:
         if to is Posture.BESIDE_TARGET and self._route and self._plan:
             place = paths.beside_target(self._rig, self._plan[1].now, here, self._route.stops[0].at)
         head.do(head.steps.hover(place, head.pose))
+        head.confirm_lifts_raised()
         self._posture = to
         self._meter.stop()
         if now.health.not_empty:

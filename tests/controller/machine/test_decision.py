@@ -50,6 +50,7 @@ def situation(stops=PLAN, stop_asked=False, health=None, posture=Posture.WORKING
     return Situation(
         RIG, mode, Stock(**{"target": TARGET, "supply": SUPPLY} | stock), BoardStatus(), health or GripperHealth(),
         LineSignals(), dry_run=True, no_board="", compiling=False, supply_unchecked=False,
+        board_changes=(), stop_tested=True, homing_order_confirmed=True,
         posture=posture, route=None if stops is None else Route(stops, TARGET.key, edits=0), disk_failed=disk_failed,
     )  # fmt: skip
 

@@ -18,7 +18,7 @@ EN, ZH = (FILES[name] | FILES[f"setup.{name}"] for name in ("en", "zh"))
 SAID_BY_THE_SERVICE = ("remedy.", "finding.", "setting.")  # its own sentences are the English
 
 BOARD_FAULTS = [it for it in vars(faults).values() if isinstance(it, type) and issubclass(it, faults.BoardFault)]
-KINDS = [*(fault.kind for fault in BOARD_FAULTS), "abort", "clamp", "crash", "ledger", "bug"]
+KINDS = [*(fault.kind for fault in BOARD_FAULTS), "abort", "board_changed", "clamp", "crash", "ledger", "bug"]
 NOTICES = {
     **{f"cause.{cause.code}": cause for cause in Cause if cause is not Cause.FAULT},
     **{f"step.{step.code}": step for step in Step},
