@@ -8,7 +8,7 @@ from tests.controller.maps.samples import rig
 FAULTS = {
     '[grades]\ngood = ["OK"]\nweak = ["ok"]': 'grades.weak lists "ok", which already means good',
     '[grades]\nempty = ["good"]': 'grades.empty lists "good", which already means good',
-    '[grades]\ngood = [""]': "grades.good.1 must be a number, or text",
+    '[grades]\ngood = [""]': "grades.good.0 must be a number, or text",
     "[camera]\ncorners_px = [[0, 0], [9, 0], [9, 9]]": "camera.corners_px must be four points",
     "[camera]\ncorners_px = [[0, 0], [9, 0], [0, 9], [9, 9]]": "camera.corners_px must be the top left, top right",
     "[camera]\ncorners_px = [[9, 9], [0, 9], [0, 0], [9, 0]]": "camera.corners_px must be the top left, top right",
