@@ -36,7 +36,7 @@ def test_the_file_has_every_key_and_loads_with_all_of_them_switched_on():
 def test_what_the_file_shows_as_a_default_is_the_default():
     text = new_rig_text(None, [], None)
     usual, checked = parse_rig(text, "rig.toml"), 0
-    for section in ("board", "sensor", "detector", "planning"):
+    for section in ("board", "sensor", "door", "detector", "planning", "ids", "shifts"):
         opened = text.replace(f"\n#[{section}]\n", f"\n[{section}]\n")
         block = opened.partition(f"\n[{section}]\n")[2].partition("\n\n")[0]
         for line in re.findall(r"^#\w(?!.*example).*", block, re.MULTILINE):
