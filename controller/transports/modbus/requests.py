@@ -1,5 +1,7 @@
 """Answers one Modbus request. pymodbus reads and words the messages."""
 
+import struct
+
 from pymodbus.constants import ExcCodes
 from pymodbus.exceptions import ModbusException
 from pymodbus.pdu import DecodePDU, ExceptionResponse, ModbusPDU
@@ -27,7 +29,7 @@ def _decoded(message: bytes) -> ModbusPDU:
         request = _decoder.decode(message)
         # Wording it again checks its counts against their limits, against each other and against its length.
         is_whole = _decoder.encode(request) == message[1:]
-    except (ModbusException, ValueError):
+    except (ModbusException, ValueError, struct.error):
         is_whole = False
     if not is_whole or (request.function_code == WRITE and not 0 < request.count == len(request.registers)):
         raise Refused(ExcCodes.ILLEGAL_VALUE)
