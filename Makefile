@@ -1,11 +1,12 @@
 PYTHON ?= python3
+RIG ?= config/demo.toml
 BIN := .venv/bin
 
 .PHONY: demo test check lint-panel benchmarks
 
-## demo: run generated trays on a simulated board, and print the panel's address
+## demo: run generated trays on a simulated board, and print the panel's address. RIG=config/reference.toml has one gripper.
 demo: .venv/.product
-	$(BIN)/replanter serve --dry-run --demo
+	$(BIN)/replanter serve --dry-run --demo --rig $(RIG)
 
 ## test: run the tests. Kernels and bytecode are compiled first, once, instead of by every process that a test starts.
 test: .venv/.dev

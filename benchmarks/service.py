@@ -24,11 +24,13 @@ from benchmarks.flood import flood
 from controller.planning import plan_tray
 from controller.rig import parse_rig
 from drivers.simulator import SimulatedBoard
-from tests.bench import rig_text
+from tests.bench import head_text, rig_text
 from tests.nursery import tray_of
 from tests.process import Served, replanter, served
+from tests.waiting import wait_for
 
-TARGET, SUPPLY = tray_of(14, 1, "72", (12, 6)), tray_of(7, 2, "72", (12, 6))
+TRAYS_72 = tray_of(14, 1, "72", (12, 6)), tray_of(7, 2, "72", (12, 6))
+TRAYS_105 = tray_of(14, 1, "105", (15, 7)), tray_of(10, 2, "105", (15, 7))
 BARE, FULL = tray_of(512, 1, "512", (32, 16)), tray_of(0, 2, "512", (32, 16))
 HOLDS = 300
 
@@ -66,17 +68,18 @@ class Tap:
 
 
 @contextmanager
-def rig_running(extra: str = "", *, tapped: bool = False) -> Iterator[tuple[Served, Tap | None]]:
+def rig_running(text: str, *, tapped: bool = False) -> Iterator[tuple[Served, Tap | None]]:
     """A service that is idle, on a real-time board in this process."""
     with ExitStack() as opened:
         folder = Path(opened.enter_context(tempfile.TemporaryDirectory()))
-        (folder / "rig.toml").write_text(text := rig_text(extra))
+        (folder / "rig.toml").write_text(text)
         port, tap = opened.enter_context(SimulatedBoard(parse_rig(text, "rig").mechanics)).port, None
         if tapped:
             tap = Tap(port)
             opened.callback(tap.close)
             port = tap.port
         service = opened.enter_context(served("--rig", folder / "rig.toml", "--port", port, "--state", folder))
+        wait_for(lambda: "compiling" not in str(service.status()["next_steps"]))
         service.do("reset", until="idle")
         yield service, tap
 
@@ -89,17 +92,20 @@ def start_tray(service: Served, target: object, supply: object) -> None:
 
 def streaming() -> None:
     print("| A tray of 14 seedlings, at real time | Motion and dwells | Took | Longer by |\n| --- | --- | --- | --- |")
-    for name, extra, senders in [
-        ("Plain", "", 0),
-        ("Under a flood", "", 4),
-        ("With a plug sensor", "[sensor]\nfitted = true", 0),
+    for name, text, trays, senders in [
+        ("One gripper", rig_text(), TRAYS_72, 0),
+        ("Under a flood", rig_text(), TRAYS_72, 4),
+        ("With a plug sensor", rig_text("[sensor]\nfitted = true"), TRAYS_72, 0),
+        ("Four grippers", head_text(chute=False), TRAYS_105, 0),
+        ("With a chute", head_text(), TRAYS_105, 0),
+        ("With a chute and four plug sensors", head_text(sensors=True), TRAYS_105, 0),
     ]:
-        with rig_running(extra) as (service, _):
-            start_tray(service, TARGET, SUPPLY)
+        ideal_s = plan_tray(parse_rig(text, "rig"), *trays).cycle_s
+        with rig_running(text) as (service, _):
+            start_tray(service, *trays)
             with flood(service.url, senders) as codes:
                 while (tray := service.tray("target"))["state"] != "done":
                     time.sleep(0.5)
-        ideal_s = plan_tray(parse_rig(rig_text(extra), "rig"), TARGET, SUPPLY).cycle_s
         name += f" of {len(codes):,} maps ({codes.count(201):,} stored)" if senders else ""
         print(
             f"| {name} | {ideal_s:.2f} s | {tray['cycle_s']:.2f} s | {tray['cycle_s'] / ideal_s - 1:.2%} |", flush=True
@@ -128,7 +134,7 @@ def hold() -> None:
     ]:
         took_ms: list[float] = []
         while len(took_ms) < HOLDS:  # with a new rig, if the plan is ready before the holds are over
-            with rig_running(extra, tapped=True) as (service, tap):
+            with rig_running(rig_text(extra), tapped=True) as (service, tap):
                 start_tray(service, BARE, FULL)
                 with flood(service.url, senders):
                     while len(took_ms) < HOLDS:

@@ -22,7 +22,7 @@ def rig_text(extra="", **replacements):
     return "\n".join([*lines, extra])
 
 
-def head_rig(extra="", *, chute=True, sensors=False, changes=()):
+def head_text(extra="", *, chute=True, sensors=False, changes=()):
     """The rig with four grippers, with more sections and with pieces of its text replaced."""
     text = (SHIPPED_RIGS / ("demo.toml" if chute else "four-grippers.toml")).read_text()
     for number in range(4 if sensors else 0):
@@ -30,7 +30,11 @@ def head_rig(extra="", *, chute=True, sensors=False, changes=()):
     for old, new in changes:
         assert old in text
         text = text.replace(old, new)
-    return parse_rig(f"{text}\n{extra}", "rig.toml")
+    return f"{text}\n{extra}"
+
+
+def head_rig(extra="", **options):
+    return parse_rig(head_text(extra, **options), "rig.toml")
 
 
 def rig_with(extra="", **replacements):

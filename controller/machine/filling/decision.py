@@ -85,6 +85,8 @@ def _end(now: Situation) -> Action | None:
     target = now.stock.target
     if now.stopping:
         return now.parked(End(Notice.of(Cause.STOPPED)))
+    if now.unanswered and now.stock.active(Role.TARGET):
+        return End(Notice.of(Cause.READY))
     if now.rig.is_served(Role.TARGET) or now.health.not_empty or target is None or not target.finished:
         return None
     given_up = Cause.WRONG_TRAY if target.wrong_tray else Cause.TRAY_GIVEN_UP

@@ -48,6 +48,7 @@ class Filling:
         self._route: Route | None = None
         self._plan: tuple[Plan, Tray] | None = None
         self._announced_at: dict[Role, tuple[int, float]] = {}
+        self._unanswered = False
         self._disk_failure: StorageFailure | None = None
 
     def run(self) -> Notice:
@@ -72,9 +73,13 @@ class Filling:
             if self._announced_at.get(role, (None, at))[0] != station.seq:
                 self._announced_at[role] = (station.seq, at)
         waited_s = {role: at - since for role, (_, since) in self._announced_at.items()}
-        disk_failed = self._disk_failure is not None
         return Situation(
-            **vars(facts), posture=self._posture, route=self._route, disk_failed=disk_failed, waited_s=waited_s
+            **vars(facts),
+            posture=self._posture,
+            route=self._route,
+            disk_failed=self._disk_failure is not None,
+            unanswered=self._unanswered,
+            waited_s=waited_s,
         )
 
     def _act(self, action: Action, now: Situation) -> None:
@@ -140,7 +145,8 @@ class Filling:
 
         def needed() -> bool:
             target = self._ledger.stock.active(Role.TARGET)
-            return not action.for_this_tray or bool(target and target.left)
+            self._unanswered = action.for_this_tray and not (target and target.left)
+            return not self._unanswered
 
         if self._jobs.wait_for_operator(action.cause, needed):
             if action.cause.wording in (Cause.MISSES, Cause.OUT_OF_REACH, Cause.GRIPPER_NOT_EMPTY):

@@ -25,6 +25,7 @@ class Situation(Facts):
     posture: Posture = Posture.PARKED
     route: Route | None = None  # None once anything has gone otherwise than planned
     disk_failed: bool = False
+    unanswered: bool = False  # a question to the operator has lapsed, so nobody has said that the head may move
     waited_s: Mapping[Role, float] = field(default_factory=dict)  # since the tray at each station was announced
 
     @property

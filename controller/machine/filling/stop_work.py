@@ -41,7 +41,8 @@ class StopWork:
         if not entered:
             self._call_off(stop)
             return False
-        stages = self._work(stop, rest[0] if rest else None)
+        stages = (self._grip if stop.work.closes else self._release)(stop, rest[0] if rest else None)
+        self._record(stages)
         return _AS_PLANNED.issuperset(stages.values())
 
     def look_for_fallen_plugs(self) -> None:
@@ -67,34 +68,45 @@ class StopWork:
         self._confirm_if_a_reset_would_grip()
         self._record(dict.fromkeys(stop.grippers, Stage.ABANDONED if stop.work.closes else Stage.CARRYING))
 
-    def _work(self, stop: Stop, following: Stop | None) -> dict[int, Stage]:
-        head, closes = self._head, stop.work.closes
-        before = {} if closes else head.read_plugs(stop.grippers)
-        doubts = self._holes_under([number for number, plug in before.items() if not plug])
-        if doubts := [cell for cell in doubts if cell not in stop.cells.values() or stop.work is not Work.PLACE]:
+    def _grip(self, stop: Stop, following: Stop | None) -> dict[int, Stage]:
+        head = self._head
+        head.do(head.steps.work(stop))
+        head.send(head.steps.withdraw(head.pose, following))
+        if stop.work is Work.PULL:
+            head.confirm_approach()  # until it is out, a plug could fall back into its hole
+        after = self._read_after_withdrawal(stop)
+        if missed := tuple(number for number, plug in after.items() if not plug):
+            head.send([Release(missed)])
+        return self._judge(stop, {}, after)
+
+    def _release(self, stop: Stop, following: Stop | None) -> dict[int, Stage]:
+        head = self._head
+        before = head.read_plugs(stop.grippers)
+        under_the_way = self._holes_under([number for number, plug in before.items() if not plug])
+        own_holes = stop.cells.values() if stop.work is Work.PLACE else ()  # their transfers' outcomes decide those
+        if doubts := [cell for cell in under_the_way if cell not in own_holes]:
             self._ledger.advance({}, doubts)
         head.do(head.steps.work(stop))
-        sensed = any(head.steps.rig.grippers[number].plug_sensor for number in stop.grippers)
-        after: dict[int, bool] = {}
         try:
             head.send(head.steps.withdraw(head.pose, following))
         except BoardFault:
-            if not closes and not sensed and gcode.opens_on_reset(head.steps.rig.mechanics):
-                self._record(self._judge(stop, before, after))  # the release was confirmed, and nothing can undo it
+            if not before and gcode.opens_on_reset(head.steps.rig.mechanics):
+                self._record(self._judge(stop, {}, {}))  # the release was confirmed, and no sensor has more to say
             raise
-        if sensed or stop.work is Work.PULL:  # a plug that is not yet out could fall back into its hole
-            head.confirm_approach()
-            after = head.read_plugs(stop.grippers)
-        if not closes:
-            self._confirm_if_a_reset_would_grip()
-            self._note_not_empty(after)
-        elif empty := tuple(number for number, plug in after.items() if not plug):
-            head.send([Release(empty)])
-        for number in (number for number, plug in after.items() if plug):
+        after = self._read_after_withdrawal(stop)
+        self._confirm_if_a_reset_would_grip()
+        self._note_not_empty(after)
+        return self._judge(stop, before, after)
+
+    def _read_after_withdrawal(self, stop: Stop) -> dict[int, bool]:
+        head = self._head
+        if not any(head.steps.rig.grippers[number].plug_sensor for number in stop.grippers):
+            return {}
+        head.confirm_approach()
+        seen = head.read_plugs(stop.grippers)
+        for number in (number for number, plug in seen.items() if plug):
             head.follow(number)
-        stages = self._judge(stop, before, after)
-        self._record(stages)
-        return stages
+        return seen
 
     def _judge(self, stop: Stop, before: Mapping[int, bool], after: Mapping[int, bool]) -> dict[int, Stage]:
         stages = {}

@@ -128,3 +128,7 @@ def test_only_the_right_reading_at_each_point_counts_as_success(work, seen, stag
 def test_a_lost_plug_may_be_in_any_hole_under_its_way_and_in_no_other():
     assert holes_under(RIG, HOLED, [Point(-500, -57), Point(-246, -57)]) == [A1, A2]
     assert holes_under(RIG, HOLED, [Point(-500, -57), Point(-340, -57)]) == []
+
+
+def test_the_head_never_sets_out_again_after_a_question_that_nobody_answered():
+    assert isinstance(next_action(replace(situation(posture=Posture.PARKED), unanswered=True)), End)
