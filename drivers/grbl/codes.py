@@ -68,7 +68,7 @@ _GRBLHAL_ALARMS = {
 _FLUIDNC_ALARMS = {
     11: ("a switch or button was active when it started", "Release the buttons. " + _SWITCHES),
     12: _HOMING,
-    13: ("it made a hard stop", _OBSTACLE),
+    13: ("its emergency stop or fault input is active", _EMERGENCY_STOP[1]),
     14: _UNHOMED,
     15: ("it could not start up", "Read FluidNC's start-up messages, and check its config.yaml."),
     17: ("it met an error in the G-code", _CABLE),

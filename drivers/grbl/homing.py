@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from drivers import gcode
 from drivers.check import TOLERANCE_MM
-from drivers.faults import BoardFault, Silence
+from drivers.faults import Silence
 from drivers.grbl.positioner import Positioner
 from drivers.grbl.replies import Message
 from drivers.grbl.wire import Script, Wire, is_clean
@@ -27,8 +27,9 @@ def home(wire: Wire, head: Positioner) -> Script[None]:
         wire.homing = False
     wire.expect_no_motion()
     # No report says "homed", and an unlocked board is Idle whether or not it got the line. One bit turns $H into $X.
-    if not is_clean(answers) or Message("MSG:Caution: Unlocked") in answers:
-        raise _unconfirmed()
+    unlocked = any(isinstance(reply, Message) and reply.text.endswith("Caution: Unlocked") for reply in answers)
+    if unlocked or not is_clean(answers):
+        raise Silence("The board's word that homing had succeeded was lost.", "Check the USB cable.")
     yield from head.take_up_position()
     yield from _time_a_dwell(wire, head)
     yield from _enter_travel(head)
@@ -62,7 +63,3 @@ def _enter_travel(head: Positioner) -> Script[None]:
     if math.dist(inside, here) > TOLERANCE_MM:
         yield from head.run(head.plan_jog(inside, speed_mm_s=20))
     yield from head.confirm()
-
-
-def _unconfirmed() -> BoardFault:
-    return Silence("The board's word that homing had succeeded was lost.", "Check the USB cable.")

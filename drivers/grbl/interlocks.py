@@ -10,7 +10,7 @@ _REMEDIES = {
     "door": "Close the door, and release the emergency stop if it is wired to the same input.",
 }
 _AJAR = 1  # Door's substate
-_GRBLHAL_STOP = 10
+_STOP_ALARMS = {"grblhal": 10, "fluidnc": 13}
 
 
 class Interlocks:
@@ -49,7 +49,7 @@ def stop_in(reply: Reply, family: str) -> str:
     match reply:
         case Report(pins=pins) if name := _input_in(pins):
             return name
-        case Alarmed(code) if code == _GRBLHAL_STOP and family == "grblhal":
+        case Alarmed(code) if code == _STOP_ALARMS.get(family):
             return "e-stop"
         case Banner():
             return "reset"

@@ -46,6 +46,12 @@ class Jobs:
     def any_for(self, purpose: Purpose) -> bool:
         return any(job.purpose is purpose for job in self._queue)
 
+    def begin_again(self, script: Script[None]) -> None:
+        """Give the first job another script. Whoever waits for it goes on waiting."""
+        job = self._queue[0]
+        job.script.close()
+        job.script, job.started = script, False
+
     def feed(self, reply: Reply | None, status: Callable[[], BoardStatus]) -> None:
         """Resume the first job, and start the next whenever one finishes. A job with a fault stays first."""
         while self._queue:

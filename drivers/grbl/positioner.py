@@ -1,7 +1,7 @@
 """Procedures that move the head and work its grippers, and confirm that they did."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 from drivers import gcode
@@ -109,7 +109,7 @@ class Positioner:
                 wire.poll_within(watch_from_s - wire.running_s)
             return self._under_way is None
 
-        yield from wire.answered(unless=arriving)
+        yield from self._catch_up(unless=arriving)
         if self._under_way:
             yield from self._confirm_position()
         self.sensors.arrived()
@@ -214,11 +214,16 @@ class Positioner:
             self._wire.post(WAIT_FOR_REST)
             self._moving = False
 
+    def _catch_up(self, unless: Callable[[Reply | None], bool] = lambda _: False) -> Script[None]:
+        """An `ok` that does not come was lost, or noise has made a dwell longer and the board is still in it."""
+        if not (yield from self._wire.answered(unless)):
+            yield from self.outputs.fence()
+
     def _confirm_position(self) -> Script[None]:
         # A reset also answers a waiting G4 with "ok", so only a report can prove that we arrived.
         for _ in range(3):
             yield from self._let_motion_end()
-            yield from self._wire.answered()
+            yield from self._catch_up()
             report = yield from self._report()
             if report.state == "Idle" and self.tracker.is_there:
                 self._under_way, self._placed = None, True

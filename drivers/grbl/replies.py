@@ -96,6 +96,7 @@ class Report:
 
 Reply = Ok | Error | Alarmed | DoorAjar | Banner | Modes | Value | Pin | Echo | Message | Junk | Report
 
+_CHECK_DOOR = ("msg:check door", "msg:info: check door")
 _LONGEST_LINE = 1024
 _STATES = "Idle|Run|Hold|Jog|Alarm|Door|Check|Home|Sleep|Tool|Starting"
 _NUMBER = r"-?[0-9]{1,9}(?:\.[0-9]+)?"
@@ -151,7 +152,7 @@ def _reply(match: re.Match[str]) -> Reply:
         case "modes":
             return Modes(frozenset(match["modes"].split()))
         case "message":
-            return DoorAjar() if match["message"].lower() == "msg:check door" else Message(match["message"])
+            return DoorAjar() if match["message"].lower() in _CHECK_DOOR else Message(match["message"])
         case "level":
             return Pin(match["way"] == "OUT", int(match["port"]), match["level"] == "1")
         case "printed":

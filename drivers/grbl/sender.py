@@ -32,6 +32,7 @@ class Sender:
         self._stopped: BoardFault | None = _not_connected()  # why nothing can be done before a `connect`
         self._barred = False
         self._behind_door = False  # connecting is to be finished when the door shuts
+        self._waits_for_door = False
         self.stop_seen = ""  # by the last `await_stop`
 
     @property
@@ -201,23 +202,18 @@ class Sender:
     # Connecting.
 
     def _connect(self, trusted: Position | None) -> Script[None]:
-        if not (yield from self._try_connecting(trusted)):
-            self._behind_door = True
-            self._jobs.add(self._connect_when_shut(trusted), Purpose.CONNECT)
+        self._waits_for_door = False
+        self._behind_door = not (yield from self.procedures.connect(trusted))
+        self._positioner.homed &= not self._barred
         self._connected, self._fault, self._stopped = True, None, None
+        if self._behind_door:
+            self._jobs.add(self._connect_when_shut(trusted), Purpose.CONNECT)
 
     def _connect_when_shut(self, trusted: Position | None) -> Script[None]:
-        trusted = None if self._positioner.mechanics.door_cuts_power else trusted
-        while self._behind_door:
-            while self._interlocks.door_open:
-                yield
-            self._behind_door = not (yield from self._try_connecting(trusted))
-
-    def _try_connecting(self, trusted: Position | None) -> Script[bool]:
-        """False if the board is in its Door state, where it answers no question."""
-        done = yield from self.procedures.connect(trusted)
-        self._positioner.homed &= not self._barred
-        return done
+        self._waits_for_door = True
+        while self._interlocks.door_open:
+            yield
+        yield from self._connect(None if self._positioner.mechanics.door_cuts_power else trusted)
 
     # The queue, and faults.
 
@@ -299,12 +295,14 @@ class Sender:
     def _take_door_as_routine(self, reply: Reply) -> bool:
         door, head = self._interlocks, self._positioner
         in_door_state = not isinstance(reply, Report) or reply.state == "Door"
-        if not door.door_open and (door.door_was_opened or self._behind_door):
+        if not door.door_open and (door.door_was_opened or self._waits_for_door):
             return True  # it has shut, and the board waits to be brought out of its Door state
         if not door.door_allowed or head.busy or self._jobs.any_for(Purpose.MOVE) or self.procedures.would_drop_a_plug:
             return False
         if self._jobs.doing(Purpose.CONNECT):
-            return self._behind_door or not in_door_state  # which would leave the questions unanswered
+            if in_door_state and not self._waits_for_door:  # its questions would go unanswered
+                self._jobs.begin_again(self._connect(None))
+            return True
         self._jobs.drop(interlocks.refusal("door"), Purpose.READ, Purpose.CONFIGURE, Purpose.LEAVE_DOOR)
         door.door_was_opened = True
         head.homed &= not head.mechanics.door_cuts_power
@@ -325,7 +323,7 @@ class Sender:
         self._jobs.drop(why)
         self._stopped, self._positioner.homed = why, False
         self._positioner.was_reset()
-        self._behind_door = self._interlocks.door_was_opened = False
+        self._behind_door = self._waits_for_door = self._interlocks.door_was_opened = False
         self._wire.start_afresh()
 
 

@@ -52,8 +52,7 @@ def reset(wire: Wire, *, door_allowed: bool = False) -> Script[Report]:
 
     In its Door state the board takes no lines. If that is allowed, the report that shows it is returned at once.
     """
-    wire.write(RESET)
-    yield from wire.first(Banner, _BANNER_S)  # FluidNC's can be reworded, so its absence means nothing
+    yield from _send_reset(wire, _BANNER_S)  # FluidNC's banner can be reworded, so its absence means nothing
     for _ in range(4):
         report = yield from _report(wire)
         if (report.state == "Door" or "D" in report.pins) and not door_allowed:
@@ -63,8 +62,7 @@ def reset(wire: Wire, *, door_allowed: bool = False) -> Script[Report]:
         if report.state == "Alarm" and "E" in report.pins:
             raise codes.emergency_stop()
         if report.state not in ("Idle", "Alarm"):
-            wire.write(RESET)
-            yield from wire.first(Banner, _BANNER_S)
+            yield from _send_reset(wire, _BANNER_S)
             continue
         # The banner may have been that of an earlier reset. An answer to a line proves that ours is over too.
         wire.write(b"$G\n")
@@ -80,8 +78,7 @@ def reset(wire: Wire, *, door_allowed: bool = False) -> Script[Report]:
 def stop_dead(wire: Wire) -> Script[None]:
     """Reset the board. If that was lost on a bad link, do it again once the board is seen to have a queue."""
     for _ in range(3):
-        wire.write(RESET)
-        if (yield from wire.first(Banner, PROMPT_S)):
+        if (yield from _send_reset(wire, PROMPT_S)):
             return
         while not isinstance(reply := (yield), Report) or reply.state in ("Idle", "Alarm"):
             if isinstance(reply, Banner):
@@ -95,6 +92,16 @@ def leave(wire: Wire, *, homing: bool, moving: bool) -> Script[None]:
             wire.write(RESET)
         elif moving:
             yield from brake(wire)
+
+
+def _send_reset(wire: Wire, within_s: float) -> Script[bool]:
+    """Whether a banner followed. FluidNC needs two: after the first it runs a line that came during a hold."""
+    wire.write(RESET)
+    banner = yield from wire.first(Banner, within_s)
+    if banner and "FluidNC" in banner.text:
+        wire.write(RESET)
+        yield from wire.first(Banner, within_s)
+    return banner is not None
 
 
 def _report(wire: Wire) -> Script[Report]:

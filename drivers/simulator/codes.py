@@ -25,6 +25,7 @@ class Alarm(IntEnum):
     PULL_OFF_FAILED = 8
     SWITCH_NOT_FOUND = 9
     EMERGENCY_STOP = 10  # grblHAL's
+    HARD_STOP = 13  # FluidNC's, for its emergency stop
     MOTOR_FAULT = 17  # grblHAL's
 
 

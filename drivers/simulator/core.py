@@ -31,6 +31,7 @@ _CRITICAL = {
     Alarm.HARD_LIMIT: "[MSG:Reset to continue]",
     Alarm.SOFT_LIMIT: "[MSG:Reset to continue]",
     Alarm.EMERGENCY_STOP: "[MSG:Emergency stop - clear, then reset to continue]",
+    Alarm.HARD_STOP: "[MSG:ERR: Reset to continue]",
     Alarm.MOTOR_FAULT: "[MSG:Motor fault - clear, then reset to continue]",
 }
 
@@ -244,6 +245,8 @@ class Core:
                     self.answer_poll()
                 yield
             yield from self.sleep(self._release_s)
+            if self.alarm is Alarm.HARD_STOP:
+                self.wire.say(*self.dialect.unhomed_messages)
         self.alarm = None
 
     def _obey(self, signals: set[Signal]) -> None:
@@ -263,7 +266,7 @@ class Core:
         if self.state in (State.ALARM, State.CHECK, State.HOME, State.SLEEP):
             return
         if Signal.DOOR in stops:
-            self.wire.say("[MSG:Check Door]")
+            self.wire.say(self.dialect.door_message)
         if self.state in (State.RUN, State.JOG) and not self.pause:
             self.steppers.hold()
             self.pause = Pause.BRAKING

@@ -82,6 +82,7 @@ class Eeprom:
         self.wipe()
         self.blank = False
         self.settings.update(_commissioned(mechanics))
+        self.settings[Key.HOMING] += dialect.homing_options
         for name, value in overrides.items():
             number = str(name).removeprefix("$")
             try:
@@ -125,5 +126,7 @@ class Eeprom:
         self.settings[key] = min(value, 1) if key in _SWITCHES - self._dialect.masks else value
 
     def listing(self, without: Container[int] = ()) -> list[str]:
-        shown = (key for key in self.settings if key not in without)
-        return [f"${key}={self[key]:.{0 if key in _WHOLE else 3}f}" for key in shown]
+        return [f"${key}={self.shown(key)}" for key in self.settings if key not in without]
+
+    def shown(self, key: int) -> str:
+        return f"{self[key]:.{0 if key in _WHOLE else 3}f}"

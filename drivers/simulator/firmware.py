@@ -9,7 +9,7 @@ from drivers.simulator import fluidnc, interpreter, reports, system
 from drivers.simulator.codes import Aborted, Error, Refused, State
 from drivers.simulator.core import Core, Hardware, Signal, Task
 from drivers.simulator.eeprom import AXES, Key
-from drivers.simulator.flavours import Flavour
+from drivers.simulator.flavours import MUST_HOME, Flavour
 from drivers.simulator.outputs import Outputs
 from drivers.simulator.wire import BYTE_S
 
@@ -35,7 +35,7 @@ class Firmware:
         self.core: Core = Core(hardware, lambda: reports.status(self.core))
         self._line, self._last_line = bytearray(), b""
         self._stuck: Error | None = None
-        self._needs_homing = False
+        self._needs_homing = self._between_lines = False
         self._program = self._main(bootloader_s)
 
     def resume(self) -> None:
@@ -84,7 +84,10 @@ class Firmware:
             with suppress(Aborted):
                 yield from self._restart()
                 while True:
-                    yield from self._answer((yield from self._read_line()))
+                    self._between_lines = True
+                    line = yield from self._read_line()
+                    self._between_lines = False
+                    yield from self._answer(line)
 
     def _boot(self, bootloader_s: float) -> Task:
         core = self.core
@@ -99,12 +102,18 @@ class Firmware:
             core.wire.say(message)
             yield from core.sleep(_STARTING_S / len(core.dialect.starting_messages))
             core.answer_poll()
-        core.state = State.ALARM if core.eeprom[Key.HOMING] else State.IDLE
+        locks = int(core.eeprom[Key.HOMING]) & (MUST_HOME if core.dialect.flavour is Flavour.GRBLHAL else 1)
+        core.state = State.ALARM if locks else State.IDLE
         self._needs_homing = core.state is State.ALARM
 
     def _restart(self) -> Task:
         core = self.core
+        # FluidNC collects the next line in a task of its own, even during a hold, and a reset does not take it back.
+        taken = core.dialect.flavour is Flavour.FLUIDNC and self._between_lines and core.pause
+        line_end = _LINE_END.search(core.received) if taken else None
+        kept = core.received[: line_end.end()] if line_end else b""
         core.forget()
+        core.received += kept
         self._line.clear()
         self._stuck = None
         core.state = State.ALARM if core.state in (State.ALARM, State.SLEEP) else State.IDLE
@@ -117,9 +126,9 @@ class Firmware:
             self._needs_homing = False
             core.wire.say(*core.dialect.unhomed_messages)
         elif core.state is State.ALARM:
-            core.wire.say("[MSG:'$H'|'$X' to unlock]")
+            core.wire.say(*core.dialect.locked_messages)
         else:
-            if core.gantry.door_open:
+            if core.gantry.door_open and core.dialect.flavour is not Flavour.FLUIDNC:
                 core.signals.add(Signal.DOOR)
                 yield from core.attend()
             yield from system.run_startup_lines(core)

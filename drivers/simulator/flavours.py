@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum, auto
 
+MUST_HOME, MAY_UNLOCK = 4, 64  # grblHAL's options in $22
+
 
 class Flavour(StrEnum):
     GRBL = auto()
@@ -19,6 +21,9 @@ class Dialect:
     starting_messages: tuple[str, ...] = ()
     banner: str = "Grbl 1.1h ['$' for help]"
     unhomed_messages: tuple[str, ...] = ()  # after power-up, in place of the usual hint to unlock
+    locked_messages: tuple[str, ...] = ("[MSG:'$H'|'$X' to unlock]",)
+    unlocked_message: str = "[MSG:Caution: Unlocked]"
+    door_message: str = "[MSG:Check Door]"
     version: str = "1.1h.20190830"
     build: tuple[str, ...] = ("[OPT:V,15,128]",)
     planner_blocks: int = 15
@@ -30,6 +35,8 @@ class Dialect:
     answers_aborted_line: bool = True
     always_reports: bool = False  # also while homing and after a limit
     extra_fields: str = ""
+    more_modes: tuple[str, ...] = ()
+    homing_options: int = 0  # in $22, on a commissioned board
     more_outputs: bool = False  # M7 and M62 to M66
     aux_ports: tuple[int, int] = (0, 0)  # inputs and outputs
     aux_survives_reset: bool = False
@@ -49,7 +56,15 @@ DIALECTS = {
         banner="GrblHAL 1.1f ['$' or '$HELP' for help]",
         unhomed_messages=("ALARM:11", "[MSG:Homing cycle required]"),
         version="1.1f.20260817",
-        build=("[OPT:VNML+,100,1024,3,0]", "[NEWOPT:ENUMS,RT+,HOME,SED]", "[FIRMWARE:grblHAL]"),
+        build=(
+            "[OPT:VNM+,100,1024,3,0]",
+            "[AXS:3:XYZ]",
+            "[NEWOPT:ENUMS,RT+,HOME,ES,TC,SED]",
+            "[FIRMWARE:grblHAL]",
+            "[SIGNALS:RHSDE]",
+        ),
+        more_modes=("G40", "G49", "G98", "G50"),
+        homing_options=MUST_HOME | MAY_UNLOCK,
         planner_blocks=100,
         receive_bytes=1024,
         line_characters=256,
@@ -63,21 +78,23 @@ DIALECTS = {
         aux_survives_reset=True,
         send_bytes=512,
         stop_pin="E",
-        more_settings={44: 4, 45: 3, 46: 0},
+        more_settings={0: 5, 4: 7, 10: 511, 44: 4, 45: 3, 46: 0},
         masks=frozenset({22}),
         more_alarms=True,
     ),
     Flavour.FLUIDNC: Dialect(
         Flavour.FLUIDNC,
         starting_messages=(
-            "[MSG:INFO: FluidNC v3.9.1]",
-            "[MSG:INFO: Machine Replanter]",
+            "[MSG:INFO: FluidNC v4.0.5]",
+            "[MSG:INFO: Machine Pépinière]",
             "[MSG:INFO: Axis count 3]",
         ),
-        banner="Grbl 3.9 [FluidNC v3.9.1 (noradio) '$' for help]",
+        banner="Grbl 4.0 [FluidNC v4.0.5 (simulated) '$' for help]",
+        locked_messages=(),
+        unlocked_message="[MSG:INFO: Caution: Unlocked]",
         unhomed_messages=("[MSG:INFO: ALARM: Unhomed]", "ALARM:14"),
-        version="3.9 FluidNC v3.9.1 (esp32-noradio) ",
-        build=("[OPT:MPHS]", "[MSG:Machine: Replanter]"),
+        version="4.0 FluidNC v4.0.5 (simulated) ",
+        build=("[OPT:PHS]", "[MSG:Machine: Pépinière]"),  # a name need not be ASCII
         receive_bytes=256,
         line_characters=254,
         cuts_long_lines=True,
@@ -85,6 +102,8 @@ DIALECTS = {
         answers_aborted_line=False,
         always_reports=True,
         more_outputs=True,
+        door_message="[MSG:INFO: Check door]",
+        stop_pin="E",
         aux_ports=(5, 8),
         send_bytes=512,
         more_settings={44: 4, 45: 3, 46: 0},

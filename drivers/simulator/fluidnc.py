@@ -10,8 +10,15 @@ _ECHO = "GCode/Echo"
 _PRINT = re.compile(r"\(print,([^)]*)\)", re.IGNORECASE)
 _BY_NAME = re.compile(r"\$(/[^=]*|GCode/Echo)(?:=(.*))?")
 _MACROS = ("startup_line0", "startup_line1", "after_homing", "after_reset", "after_unlock")
-# There is no $N. It is taken as a search among the names of settings.
-_NAMES_WITH_N = ("$Config/Filename=config.yaml",)
+_NAMES_WITH_N = {
+    "SoftLimitsEnable": Key.SOFT_LIMITS,
+    "HardLimitsEnable": Key.HARD_LIMITS,
+    "HomingCycleEnable": Key.HOMING,
+    "HomingDirections": Key.HOMING_DIRECTIONS,
+    "MaxSpindleSpeed": Key.MAX_RPM,
+    **{f"Resolution/{name}": Key.STEPS_PER_MM + axis for axis, name in enumerate("XYZ")},
+    **{f"Acceleration/{name}": Key.ACCELERATION + axis for axis, name in enumerate("XYZ")},
+}
 
 
 def answer(core: Core, line: str) -> bool:
@@ -21,8 +28,9 @@ def answer(core: Core, line: str) -> bool:
         core.wire.say(f"[echo: {line}]")
     if printed := _PRINT.fullmatch(line):
         core.wire.say("[MSG:INFO: PRINT,{}]".format(printed[1].replace("#5399", f"{core.last_input or 0:.6f}")))
-    if line == "$N":
-        core.wire.say(*_NAMES_WITH_N)
+    if line == "$N":  # there is no such command, so it is taken as a search among the names of settings
+        found = (f"$Grbl/{name}={core.eeprom.shown(key)}" for name, key in _NAMES_WITH_N.items())
+        core.wire.say(*found, "$Config/Filename=config.yaml")
         return True
     if not (asked := _BY_NAME.fullmatch(line)):
         return False
@@ -42,7 +50,7 @@ def _configuration(core: Core) -> dict[str, str]:
     items |= {f"/macros/{name}": "" for name in _MACROS}
     for port in range(8):
         items[f"/user_outputs/digital{port}_pin"] = f"gpio.{10 + port}" if port < outputs else "NO_PIN"
-        items[f"/user_inputs/digital{port}_pin"] = f"gpio.{33 + port}" if port < inputs else "NO_PIN"
+        items[f"/user_inputs/digital{port}_pin"] = f"gpio.{35 + port}" if port < inputs else "NO_PIN"
     for axis, name in zip(AXES, "xyz", strict=True):
         cycles = [cycle for cycle in (1, 2, 3) if int(eeprom[Key.HOMING_CYCLES + cycle - 1]) >> axis & 1]
         turned = ":low" * (int(eeprom[Key.INVERT_DIRECTIONS]) >> axis & 1)

@@ -5,6 +5,7 @@ import math
 from drivers.simulator.codes import Alarm, State
 from drivers.simulator.core import Core, Signal, Task
 from drivers.simulator.eeprom import AXES, Key
+from drivers.simulator.flavours import Flavour
 from drivers.simulator.mishaps import Mishap
 
 _STOCK_CYCLES = (4, 3, 0)  # as masks of axes
@@ -23,6 +24,8 @@ class Homing:
     def run(self) -> Task:
         core = self._core
         core.state, core.steppers.homing, core.on_homing_switch = State.HOME, True, self._on_switch
+        if core.dialect.flavour is Flavour.GRBLHAL:
+            core.signals.add(Signal.REPORT)  # it gives one unasked
         try:
             for index, stock in enumerate(_STOCK_CYCLES):
                 mask = int(core.eeprom.settings.get(Key.HOMING_CYCLES + index, stock))

@@ -36,9 +36,10 @@ def status(core: Core) -> str:
 
 def modes(core: Core) -> str:
     m = core.modes
-    words = [m.motion, m.system, m.plane, m.units, m.distance, m.feed_mode, m.outputs.spindle]
+    words = [m.motion, m.system, m.plane, m.units, m.distance, m.feed_mode, *core.dialect.more_modes, m.outputs.spindle]
     words += sorted(m.outputs.coolant) or ["M9"]
-    return f"[GC:{' '.join(words)} T{m.tool} F{_rate(core, m.feed_mm_min)} S{m.outputs.rpm:.0f}]"
+    point = "." if core.dialect.flavour is Flavour.GRBLHAL else ""
+    return f"[GC:{' '.join(words)} T{m.tool} F{_rate(core, m.feed_mm_min)} S{m.outputs.rpm:.0f}{point}]"
 
 
 def pin_states(core: Core) -> list[str]:

@@ -112,6 +112,8 @@ class Simulation:
                 core.hit_limit()
             case Mishap.EMERGENCY_STOP | Mishap.MOTOR_FAULT if core.dialect.more_alarms:
                 core.trip(_ALARMS[mishap])
+            case Mishap.EMERGENCY_STOP | Mishap.MOTOR_FAULT if core.dialect.flavour is Flavour.FLUIDNC:
+                core.trip(Alarm.HARD_STOP)
             case Mishap.EMERGENCY_STOP | Mishap.MOTOR_FAULT:
                 core.reset()  # the only pin that Grbl has for them
             case Mishap.UNPLUG | Mishap.PLUG_IN:

@@ -4,11 +4,10 @@ from drivers.simulator import interpreter, reports
 from drivers.simulator.codes import Error, Refused, State
 from drivers.simulator.core import Core, Signal, Task
 from drivers.simulator.eeprom import Key
-from drivers.simulator.flavours import Flavour
+from drivers.simulator.flavours import MAY_UNLOCK, MUST_HOME, Flavour
 from drivers.simulator.gcode import read_number
 from drivers.simulator.homing import Homing
 
-_MUST_HOME, _MAY_UNLOCK = 4, 64  # grblHAL's options in $22
 _HELP = "[HLP:$$ $# $G $I $N $x=val $Nx=line $J=line $SLP $C $X $H ~ ! ? ctrl-x]"
 
 
@@ -55,9 +54,9 @@ def _at_any_time(core: Core, command: str) -> None:
         case "X" if core.state is State.ALARM:
             _require_no_stop(core)
             options = int(core.eeprom[Key.HOMING])
-            _require(core.homed or options & (_MUST_HOME | _MAY_UNLOCK) != _MUST_HOME, Error.HOMING_REQUIRED)
+            _require(core.homed or options & (MUST_HOME | MAY_UNLOCK) != MUST_HOME, Error.HOMING_REQUIRED)
             core.state = State.IDLE
-            core.wire.say("[MSG:Caution: Unlocked]")
+            core.wire.say(core.dialect.unlocked_message)
         case _:
             _require(command == "X", Error.INVALID_STATEMENT)
 
@@ -123,9 +122,9 @@ def _store_setting(core: Core, command: str) -> Task:
 
 
 def _require_no_stop(core: Core) -> None:
-    """Grbl itself homes with its reset button held."""
+    """Only grblHAL refuses to home with its reset button held."""
     _require(not core.gantry.door_open, Error.DOOR_OPEN)
-    _require(not core.gantry.stop_pin or core.dialect.flavour is Flavour.GRBL, Error.RESET_ASSERTED)
+    _require(not core.gantry.stop_pin or core.dialect.flavour is not Flavour.GRBLHAL, Error.RESET_ASSERTED)
 
 
 def _require(condition: bool, error: Error) -> None:

@@ -66,6 +66,14 @@ def test_the_check_refuses(lines, cause):
         ProgramCheck(MECHANICS, PARKED).passed(lines)
 
 
+@pytest.mark.parametrize(
+    ("close", "open_", "undone"),
+    [("M8", "M9", True), ("M9", "M7", True), ("M3 S9", "M4 S9", True), ("M8", "M7", False), ("M7", "M8", False)],
+)
+def test_only_m9_undoes_a_coolant_output(close, open_, undone):
+    assert gcode.undo_each_other(close, open_) == undone
+
+
 def test_the_check_remembers_the_gripper_from_one_piece_to_the_next():
     low = ProgramCheck(MECHANICS, PARKED).passed(["G53 G1 Z-80 F1"])
     assert low.passed(["G53 G1 X-600 F1"]).start == (-600, -570, -80)

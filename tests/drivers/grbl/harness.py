@@ -49,7 +49,8 @@ class Harness:
         self.sent = b""
         self.tamper = lambda reply: reply  # given each whole line from the board
         self.garble = lambda data: data  # given what the driver writes
-        self.now_s = self._active_s = 0.0
+        self.now_s = 0.0
+        self.latency_s = 0.002  # of the host, at each turn
         self._partial = b""
         self._plans = []
 
@@ -72,8 +73,9 @@ class Harness:
             self.driver.outgoing.clear()
             self.sent += data
             self.machine.write(self.garble(data))
-            self._active_s = self.now_s
-        elapsed_s = 0.002 if self.now_s - self._active_s < 0.006 else 0.02
+        # As the port's thread does, wake for a reply, a poll or a tick.
+        elapsed_s = min(0.02, self.driver.patience_s, self.machine.timeline.next_s - self.now_s)
+        elapsed_s = max(elapsed_s, 0) + self.latency_s
         self.now_s += elapsed_s
         self.machine.advance(self.now_s)
         *lines, self._partial = (self._partial + self.machine.read()).split(b"\n")

@@ -15,6 +15,7 @@ from structlog.testing import capture_logs
 from drivers.board import BoardStatus
 from drivers.faults import Halted, LinkDown, Silence
 from drivers.grbl import GrblBoard
+from drivers.grbl.jobs import Purpose
 from drivers.grbl.link import Link
 from drivers.motion import Grip, Lower, Point, Travel
 from drivers.simulator import Mishap, SimulatedBoard
@@ -177,6 +178,28 @@ def test_a_listener_that_raises_stops_nothing(sim):
         board.home()
         assert board.confirm().position == HOME
     assert "listener" in logs[0]["event"]
+
+
+def test_a_blocked_log_delays_neither_a_fault_nor_a_halt(sim, board, listener, monkeypatch):
+    blocked, freed = threading.Event(), threading.Event()
+    monkeypatch.setattr("drivers.grbl.background_log._write", lambda *_: blocked.set() or freed.wait(30))
+    sim.inject(Mishap.JUNK)
+    assert blocked.wait(30)
+    sim.inject(Mishap.HARD_LIMIT)
+    assert listener.until(lambda status: status.fault).fault.kind == "alarm"
+    board.connect()
+    board.halt()
+    assert not freed.is_set()
+    freed.set()
+
+
+def test_set_up_hears_of_the_stop_or_that_it_never_came(sim, board):
+    assert board.await_stop(0.01) == ""
+    with ThreadPoolExecutor() as pool:
+        waiting = pool.submit(board.await_stop, 30)
+        wait_for(lambda: board._sender._jobs.doing(Purpose.AWAIT_STOP))
+        sim.inject(Mishap.STOP_WITH_CONTACT)
+        assert waiting.result(30) == "reset"
 
 
 def test_a_cancelled_jog_raises_once_the_board_is_usable_again(board, listener):

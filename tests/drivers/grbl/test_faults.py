@@ -127,6 +127,26 @@ def test_a_move_that_arrives_altered_is_found_out(harness):
         harness.do(*TO_PICK)
 
 
+@pytest.mark.parametrize("flavour", Flavour)
+def test_a_lift_that_noise_turns_sideways_is_stopped_within_millimetres(flavour):
+    harness = Harness(flavour=flavour).ready()
+    harness.do(*TO_PICK, Grip())
+    harness.machine.inject(Mishap.FLIPPED_BIT)
+    harness.step()
+    with pytest.raises(Misplaced):
+        harness.do(*TO_PLACE)
+    assert harness.stays_put()
+    assert 0 < harness.gantry.position.x_mm - PICK.x_mm < 5
+
+
+def test_a_lift_that_ends_too_low_is_never_followed_by_its_traverse(harness):
+    harness.do(*TO_PICK, Grip())
+    harness.garble = lambda data: data.replace(b"Z-60", b"Z-70")
+    with pytest.raises(Misplaced):
+        harness.do(*TO_PLACE)
+    assert harness.gantry.position.point == PICK.point
+
+
 def test_one_wrong_digit_in_a_report_is_no_fault(harness):
     harness.tamper = nth(b"<Idle|MPos:-200", 0, lambda reply: reply.replace(b"-200", b"-208"))
     assert harness.do(*TO_PICK).position == PICK

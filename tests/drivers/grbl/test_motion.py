@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import pytest
 
-from drivers.faults import NotReady, UnsafeProgram
+from drivers.faults import Misplaced, NotReady, UnsafeProgram
 from drivers.mechanics import Gripper
 from drivers.motion import Grip, Lower, Point, Position, Raise, Release, Travel
 from drivers.simulator import Flavour
@@ -103,3 +103,17 @@ def test_a_senseless_jog_is_refused(harness, to, speed):
     with pytest.raises(UnsafeProgram):
         harness.driver.jog(Position(*to), speed)
     assert harness.do().position == HOME
+
+
+def test_the_next_move_is_on_its_way_before_the_last_has_ended(harness):
+    harness.driver.send([FAR])
+    harness.finish(harness.driver.confirm_approach())
+    assert harness.machine.moving
+    assert harness.status.position.point == pytest.approx(FAR.to, abs=0.5)
+
+
+def test_a_move_that_passes_its_end_at_speed_is_not_taken_for_arriving(harness):
+    harness.garble = lambda data: data.replace(b"X-20.", b"X-30.")
+    harness.driver.send([Travel(Point(-20, -2), speed_mm_s=20)])
+    with pytest.raises(Misplaced):
+        harness.finish(harness.driver.confirm_approach())

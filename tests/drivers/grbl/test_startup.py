@@ -39,7 +39,7 @@ def test_connect_copes_with_what_another_sender_left(left, flavour):
 
 @pytest.mark.parametrize(
     ("flavour", "name"),
-    [(Flavour.GRBL, "Grbl 1.1h"), (Flavour.GRBLHAL, "grblHAL 1.1f"), (Flavour.FLUIDNC, "FluidNC v3.9.1")],
+    [(Flavour.GRBL, "Grbl 1.1h"), (Flavour.GRBLHAL, "grblHAL 1.1f"), (Flavour.FLUIDNC, "FluidNC v4.0.5")],
 )
 def test_the_firmware_is_known_without_any_banner(flavour, name):
     harness = Harness(flavour=flavour)

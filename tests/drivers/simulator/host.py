@@ -28,7 +28,7 @@ class Host:
     @classmethod
     def homed(cls, mechanics=MECHANICS, **options):
         host = cls(mechanics, **options)
-        assert host.ask("$H") == ["ok"]
+        assert host.ask("$H")[-1] == "ok"
         host.stretches.clear()
         return host
 

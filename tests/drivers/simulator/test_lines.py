@@ -181,9 +181,10 @@ def test_a_start_up_line_runs_after_homing(host):
 def test_grblhal_repeats_an_error_until_an_empty_line():
     host = Host(flavour=Flavour.GRBLHAL)
     assert host.greeting[:2] == ["GrblHAL 1.1f ['$' or '$HELP' for help]", "ALARM:11"]
-    assert host.ask("$H", "G1 X-9", "G0 X-9", "", "M7") == ["ok", "error:22", "error:22", "ok", "ok"]
+    unasked_report, *answers = host.ask("$H", "G1 X-9", "G0 X-9", "", "M7")
+    assert answers == ["ok", "error:22", "error:22", "ok", "ok"]
     assert host.send("G21\r\n") == ["ok"]
-    assert "|Sc:|" in host.send("?")[0]
+    assert "|Sc:|" in unasked_report
 
 
 @pytest.mark.parametrize(("mishap", "alarm"), [(Mishap.EMERGENCY_STOP, 10), (Mishap.MOTOR_FAULT, 17)])
