@@ -75,7 +75,8 @@ class GripperSection(Section):
     @model_validator(mode="after")
     def _open_undoes_close(self) -> Self:
         if not gcode.undo_each_other(self.close, self.open):
-            raise KeyProblem("open", f'is "{self.open}", which does not undo close = "{self.close}"')
+            hint = '. Only "M9" switches "M7" or "M8" off' if {self.close, self.open} == {"M7", "M8"} else ""
+            raise KeyProblem("open", f'is "{self.open}", which does not undo close = "{self.close}"{hint}')
         return self
 
 

@@ -15,8 +15,6 @@ _STOP_ALARMS = {"grblhal": 10, "fluidnc": 13}
 
 class Interlocks:
     def __init__(self) -> None:
-        self.door_allowed = False
-        self.door_was_opened = False  # as a routine, and the board has not been brought out of its Door state since
         self.door_open = False
         self.active = ""  # the name of an input that stops the board
 
@@ -28,7 +26,7 @@ class Interlocks:
             self.door_open, self.active = True, self.active or "door"
 
     def forget(self) -> None:
-        self.door_was_opened, self.door_open, self.active = False, False, ""
+        self.door_open, self.active = False, ""
 
     def require_released(self) -> None:
         if self.active:

@@ -1,6 +1,6 @@
 """Switches the valves, and finds out as far as the firmware allows whether it switched the right ones."""
 
-from drivers.faults import BoardFault
+from drivers.faults import BoardFault, Restarted
 from drivers.grbl.pins import aux_port, switches_off, valve_commands
 from drivers.grbl.replies import Echo, Modes, Pin, Reply, Report
 from drivers.grbl.settings import BoardSettings
@@ -8,6 +8,9 @@ from drivers.grbl.wire import Script, Wire, is_clean
 from drivers.mechanics import Mechanics
 
 _SPINDLE, _COOLANT = "spindle", "coolant"
+# A reset that loses its banner shows in no report, and may have switched aux outputs. It also selects the plane G17
+# again. No straight move minds the plane, so another one is selected and watched as if it were an output.
+_PLANE, _OTHER_PLANE = "plane", "G18"
 _COOLANT_LETTERS = {"M7": {"M"}, "M8": {"F"}, "M9": set()}
 
 
@@ -36,6 +39,11 @@ class Outputs:
     def was_reset(self) -> None:
         self._commanded = {name: off for name, off in ((_SPINDLE, "M5"), (_COOLANT, "M9")) if name in self._used}
         self._unverified, self._unechoed = False, []
+
+    def watch_for_resets(self) -> Script[None]:
+        if self._used - {_SPINDLE, _COOLANT}:
+            yield from self._wire.query(_OTHER_PLANE)
+            self._commanded[_PLANE] = _OTHER_PLANE
 
     def hear(self, reply: Reply) -> None:
         match reply:
@@ -70,8 +78,7 @@ class Outputs:
             self._doubt()
             if self._readable():
                 self._wire.post("$PINSTATE")
-            if not self.all_aux:
-                self._wire.post("$G")
+            self._wire.post("$G")
 
     def verify(self) -> Script[None]:
         """An answer that is missing or wrong may be damaged, so it is asked for again before it makes a fault."""
@@ -80,7 +87,8 @@ class Outputs:
         for _ in range(2):
             if self._wrong():
                 yield from self._wire.query("$PINSTATE") if self._readable() else self._wire.fence()
-        self._require_agreement()
+        for output in sorted(self._wrong(), key=lambda each: each != _PLANE):
+            raise _not_as_commanded(output)
         self._unverified = False
 
     def fence(self) -> Script[bool]:
@@ -88,7 +96,7 @@ class Outputs:
         answers, modes = yield from self._wire.fence()
         for output, line in self._commanded.items():
             if isinstance(output, str) and not _shows(modes, line):
-                raise _not_as_commanded("The gripper's output")
+                raise _not_as_commanded(output)
         return is_clean(answers)
 
     def _doubt(self) -> None:
@@ -107,10 +115,6 @@ class Outputs:
             return self._levels.get(output) == (not switches_off(line))
         return line not in self._unechoed
 
-    def _require_agreement(self) -> None:
-        for output in self._wrong():
-            raise _not_as_commanded("The gripper's output" if isinstance(output, str) else f"The output aux{output}")
-
 
 def _output(line: str) -> int | str:
     port = aux_port(line)
@@ -122,6 +126,9 @@ def _shows(modes: Modes, line: str) -> bool:
     return set(line.split()) <= {word.partition(".")[0] for word in modes.words}
 
 
-def _not_as_commanded(what: str) -> BoardFault:
+def _not_as_commanded(output: int | str) -> BoardFault:
     remedy = "Check the board's power and USB cable, and that nothing else is commanding it."
+    if output == _PLANE:
+        return Restarted("The board has restarted by itself.", remedy)
+    what = "The gripper's output" if isinstance(output, str) else f"The output aux{output}"
     return BoardFault(f"{what} is not as it was commanded.", remedy)

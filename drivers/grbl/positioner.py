@@ -132,6 +132,7 @@ class Positioner:
         """Those that our lines assume."""
         for line in gcode.PREAMBLE:
             yield from self._wire.query(line)
+        yield from self.outputs.watch_for_resets()
 
     def take_up_position(self) -> Script[None]:
         """Start from wherever the board stands."""

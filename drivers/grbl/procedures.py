@@ -30,13 +30,13 @@ class Procedures:
         closing = [line for line in self._closing_lines() if line in outputs.commanded]
         return any(not switches_off(line) and not outputs.survives_reset(line) for line in closing)
 
-    def connect(self, trusted: Position | None) -> Script[bool]:
+    def connect(self, trusted: Position | None, *, door_allowed: bool) -> Script[bool]:
         """False if an open door, which is allowed, keeps the board from answering."""
         wire, head = self._wire, self._head
         with wire.restart():
             if (yield from startup.wake(wire)).moving:
                 yield from startup.brake(wire)
-            report = yield from startup.reset(wire, door_allowed=self._interlocks.door_allowed)
+            report = yield from startup.reset(wire, door_allowed=door_allowed)
         if report.state == "Door":
             return False
         yield from self._read_settings()
@@ -101,7 +101,6 @@ class Procedures:
         head.busy = True  # from here on, the door is a fault
         with wire.restart():
             report = yield from startup.reset(wire)
-        self._interlocks.door_was_opened = False
         if not head.homed:
             head.was_reset()
             return

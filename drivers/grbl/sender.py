@@ -3,9 +3,10 @@
 from collections.abc import Iterable, Mapping, Sequence
 
 from drivers.board import BoardStatus, Setting
-from drivers.faults import BoardFault, Halted, LinkDown, NotReady, Silence
+from drivers.faults import BoardFault, DoorOpened, Halted, LinkDown, NotReady, Silence
 from drivers.grbl import codes, interlocks, startup
 from drivers.grbl.background_log import BackgroundLog
+from drivers.grbl.door import Door
 from drivers.grbl.jobs import Job, Jobs, Purpose
 from drivers.grbl.positioner import Positioner
 from drivers.grbl.procedures import Procedures
@@ -27,12 +28,11 @@ class Sender:
         self._interlocks = interlocks.Interlocks()
         self.procedures = Procedures(self._wire, self._positioner, self._interlocks, self.log)
         self._jobs = Jobs()
+        self._door = Door(self._interlocks, self._jobs, self._positioner, self.procedures)
         self._connected = False
         self._fault: BoardFault | None = None
         self._stopped: BoardFault | None = _not_connected()  # why nothing can be done before a `connect`
         self._barred = False
-        self._behind_door = False  # connecting is to be finished when the door shuts
-        self._waits_for_door = False
         self.stop_seen = ""  # by the last `await_stop`
 
     @property
@@ -61,7 +61,7 @@ class Sender:
             sensor=head.sensors.probe,
             plugs=head.sensors.plugs,
             raised=head.sensors.raised,
-            door_open=self._interlocks.door_open or self._behind_door,
+            door_open=self._door.is_open,
             stop_input=self._interlocks.active,
             homing_order_known=head.settings.tells_homing_order,
             fault=self._fault,
@@ -113,51 +113,51 @@ class Sender:
     def home(self) -> Job:
         self._require_motion()
         self.procedures.require_essentials()
-        return self._start_behind_door(self.procedures.home(), Purpose.MOVE)
+        return self._carry_out(self.procedures.home(), Purpose.MOVE)
 
     def send(self, steps: Sequence[Motion]) -> None:
         self._require_homed()
-        self._start_behind_door(self._positioner.run(self._positioner.plan(steps)), Purpose.MOVE)
+        self._carry_out(self._positioner.run(self._positioner.plan(steps)), Purpose.MOVE)
 
     def confirm(self) -> Job:
         self._require_homed()
-        return self._start_behind_door(self._positioner.confirm(), Purpose.READ)
+        return self._carry_out(self._positioner.confirm(), Purpose.READ)
 
     def confirm_approach(self) -> Job:
         self._require_homed()
-        return self._start_behind_door(self._positioner.approach(), Purpose.READ)
+        return self._carry_out(self._positioner.approach(), Purpose.READ)
 
     def read_plugs(self, grippers: Iterable[int]) -> Job:
         self._require_homed()
-        return self._start_behind_door(self._positioner.sensors.read_plugs(grippers), Purpose.READ)
+        return self._carry_out(self._positioner.sensors.read_plugs(grippers), Purpose.READ)
 
     def read_sensors(self) -> Job:
         if self._positioner.sensors.need_unlocking:
             self._require_homed()
         self._require_connection()
-        return self._start_behind_door(self.procedures.read_sensors(), Purpose.READ)
+        return self._carry_out(self.procedures.read_sensors(), Purpose.READ)
 
     def await_stop(self, within_s: float) -> Job:
         self._require_connection()
         self._interlocks.require_released()
         if self._positioner.busy or self._jobs.any_for(Purpose.MOVE):
             raise NotReady("The emergency stop is tested only with the head at rest.")
-        return self._start_behind_door(self._wire.pause(within_s), Purpose.AWAIT_STOP)
+        return self._carry_out(self._wire.pause(within_s), Purpose.AWAIT_STOP)
 
     def jog(self, to: Position, speed_mm_s: float) -> Job:
         self._require_homed()
-        self._start_behind_door(self._positioner.run(self._positioner.plan_jog(to, speed_mm_s)), Purpose.MOVE)
+        self._carry_out(self._positioner.run(self._positioner.plan_jog(to, speed_mm_s)), Purpose.MOVE)
         return self.confirm()
 
     def write_settings(self, values: Mapping[str, str] | None = None) -> Job:
         self._require_connection()
-        return self._start_behind_door(self.procedures.write_settings(values), Purpose.CONFIGURE)
+        return self._carry_out(self.procedures.write_settings(values), Purpose.CONFIGURE)
 
     def refit(self, mechanics: Mechanics) -> None:
         self._positioner.refit(mechanics)
 
     def allow_door(self, allowed: bool) -> None:
-        self._interlocks.door_allowed = allowed
+        self._door.allowed = allowed
 
     def hold(self) -> None:
         if not self._wire.hold.in_force:
@@ -202,17 +202,15 @@ class Sender:
     # Connecting.
 
     def _connect(self, trusted: Position | None) -> Script[None]:
-        self._waits_for_door = False
-        self._behind_door = not (yield from self.procedures.connect(trusted))
+        door = self._door
+        door.delays_connecting = not (yield from self.procedures.connect(trusted, door_allowed=door.allowed))
         self._positioner.homed &= not self._barred
         self._connected, self._fault, self._stopped = True, None, None
-        if self._behind_door:
+        if door.delays_connecting:
             self._jobs.add(self._connect_when_shut(trusted), Purpose.CONNECT)
 
     def _connect_when_shut(self, trusted: Position | None) -> Script[None]:
-        self._waits_for_door = True
-        while self._interlocks.door_open:
-            yield
+        yield from self._door.until_shut()
         yield from self._connect(None if self._positioner.mechanics.door_cuts_power else trusted)
 
     # The queue, and faults.
@@ -233,7 +231,7 @@ class Sender:
     def _require_connection(self) -> None:
         if self._stopped:
             raise self._stopped.with_traceback(None)
-        if self._interlocks.door_open or self._behind_door:
+        if self._door.is_open:
             raise interlocks.refusal("door")
 
     def _require_homed(self) -> None:
@@ -241,10 +239,8 @@ class Sender:
         if not self._positioner.homed:
             raise NotReady("The rig has not been homed, so its position is not known.")
 
-    def _start_behind_door(self, script: Script[None], purpose: Purpose) -> Job:
-        """No line may wait in a board in its Door state, where its start button would run it."""
-        if self._interlocks.door_was_opened and not self._jobs.any_for(Purpose.LEAVE_DOOR):
-            self._jobs.add(self.procedures.leave_door(), Purpose.LEAVE_DOOR)
+    def _carry_out(self, script: Script[None], purpose: Purpose) -> Job:
+        self._door.leave_first()
         return self._start(script, purpose)
 
     def _start(self, script: Script[None], purpose: Purpose) -> Job:
@@ -282,31 +278,14 @@ class Sender:
             self.stop_seen = name
             self._stop(Halted("The emergency stop was tested."))
         else:
-            routine = interlocks.shows_door(reply) and self._take_door_as_routine(reply)
-            if not routine and (
-                fault := codes.fault_in(reply, wire.last_line, head.settings.firmware, homed=head.homed)
-            ):
+            fault = codes.fault_in(reply, wire.last_line, head.settings.firmware, homed=head.homed)
+            routine = self._door.takes_as_routine(reply, lambda: self._connect(None))
+            if fault and not (routine and isinstance(fault, DoorOpened)):
                 raise fault
             if isinstance(reply, Report) and self._steering:
                 if head.homed and head.tracker.strays():
                     wire.poll()
                 wire.steer_hold(reply)
-
-    def _take_door_as_routine(self, reply: Reply) -> bool:
-        door, head = self._interlocks, self._positioner
-        in_door_state = not isinstance(reply, Report) or reply.state == "Door"
-        if not door.door_open and (door.door_was_opened or self._waits_for_door):
-            return True  # it has shut, and the board waits to be brought out of its Door state
-        if not door.door_allowed or head.busy or self._jobs.any_for(Purpose.MOVE) or self.procedures.would_drop_a_plug:
-            return False
-        if self._jobs.doing(Purpose.CONNECT):
-            if in_door_state and not self._waits_for_door:  # its questions would go unanswered
-                self._jobs.begin_again(self._connect(None))
-            return True
-        self._jobs.drop(interlocks.refusal("door"), Purpose.READ, Purpose.CONFIGURE, Purpose.LEAVE_DOOR)
-        door.door_was_opened = True
-        head.homed &= not head.mechanics.door_cuts_power
-        return True
 
     def _record(self, fault: BoardFault, *, replace: bool) -> None:
         # A connection that keeps failing in the same way is no news.
@@ -323,7 +302,7 @@ class Sender:
         self._jobs.drop(why)
         self._stopped, self._positioner.homed = why, False
         self._positioner.was_reset()
-        self._behind_door = self._waits_for_door = self._interlocks.door_was_opened = False
+        self._door.forget()
         self._wire.start_afresh()
 
 

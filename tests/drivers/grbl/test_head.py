@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from drivers.faults import BoardFault, LiftStuck, Misconfigured, UnsafeProgram
+from drivers.faults import BoardFault, LiftStuck, Misconfigured, Restarted, UnsafeProgram
 from drivers.mechanics import Input
 from drivers.motion import Dwell, Grip, Lower, Point, Position, Raise, Release, SwitchLifts, Travel
 from drivers.simulator import Flavour, Mishap
@@ -134,6 +134,18 @@ def test_one_wrong_digit_from_a_lift_sensor_or_an_output_is_no_fault():
             harness.tamper = nth(line, number, lambda reply: reply[:-4] + bytes([reply[-4] ^ 1]) + reply[-3:])
             harness.do(*to_stop(PICK.point, down=(2,)), Grip((2,)), Release((2,)), Raise(-60))
             assert harness.tamper.struck
+
+
+@relatives
+@pytest.mark.parametrize("delay_s", [0, 0.1])
+def test_a_reset_that_loses_its_banner_lets_no_grip_be_confirmed(firmware, delay_s):
+    harness = Harness(head(firmware)).opened()
+    harness.do(*to_stop(PICK.point, down=(2,)))
+    harness.machine.inject(Mishap.NO_BANNER)
+    harness.after(delay_s, lambda: harness.machine.inject(Mishap.RESET))
+    harness.wait(0.05)
+    with pytest.raises(Restarted):
+        harness.do(Grip((2,)))
 
 
 def test_an_output_that_did_not_switch_is_named():
