@@ -104,6 +104,19 @@ def test_the_boards_own_button_holds_until_we_resume(harness):
     harness.finish(job)
 
 
+@pytest.mark.parametrize("held_first", [False, True])
+def test_reports_that_were_slow_to_come_are_not_taken_for_the_boards_button(harness, held_first):
+    harness.driver.hold()
+    if held_first:
+        harness.until(lambda: harness.status.held)
+    harness.driver.resume()
+    if held_first:
+        harness.until(lambda: b"~" in harness.driver.outgoing)
+    state = b"Hold:0" if held_first else b"Idle"
+    harness.driver.advance(0, b"<%s|MPos:-2.000,-2.000,-2.000|FS:0,0>\r\n" % state * 6)
+    assert harness.do(*TO_PICK).position == PICK
+
+
 def test_the_boards_start_button_does_not_end_our_hold(harness):
     job = under_way(harness)
     harness.driver.hold()
