@@ -7,6 +7,7 @@ from controller.machine import homing
 from controller.machine.jobs import Jobs
 from controller.planning import Choreography, Pose
 from controller.rig import Rig
+from drivers import gcode
 from drivers.faults import LiftStuck
 from drivers.motion import Motion, Point, Release, Travel
 
@@ -42,7 +43,10 @@ class Head:
 
     def read_plugs(self, grippers: Iterable[int]) -> dict[int, bool]:
         with self._jobs.heartbeat.waiting():
-            return self._board.read_plugs(grippers)
+            seen = self._board.read_plugs(grippers)
+        for number in (number for number, plug in seen.items() if plug):
+            self._trails[number] = [self._rig.tip(self.pose.position.point, number)]
+        return seen
 
     def confirm_lifts_raised(self) -> None:
         if any(each.lift and each.lift.sensor for each in self._rig.grippers.values()):
@@ -51,12 +55,8 @@ class Head:
             for number in (number for number, raised in seen.items() if not raised):
                 raise LiftStuck(number, should_be_raised=True)
 
-    def follow(self, gripper: int) -> None:
-        """A plug has just been seen in this gripper. If it is lost, it fell somewhere from here on."""
-        self._trails[gripper] = [self._rig.tip(self.pose.position.point, gripper)]
-
     def trail(self, gripper: int) -> list[Point]:
-        """The way that the tip has come since `follow`, which ends here."""
+        """The way that the tip has come since its sensor last saw a plug. A lost one fell somewhere along it."""
         return self._trails.pop(gripper, [])
 
     def locate(self) -> None:
@@ -68,16 +68,26 @@ class Head:
         assert position is not None
         self.pose = Pose(position, frozenset(number for number, each in self._rig.grippers.items() if each.lift))
 
-    def park(self) -> None:
-        self.do(self.steps.park(self.pose))
+    def recover_from_door(self) -> None:
+        """For a parked and empty head. The door may have cut the motors' power, and switched the outputs off."""
+        must_home = not self._board.status.homed
+        if must_home:
+            self.locate()
+        if must_home or not gcode.opens_on_reset(self._rig.mechanics):
+            self.do([*self.steps.park(self.pose), Release(tuple(self._rig.grippers))])
+
+    def let_go_over_chute(self, grippers: Sequence[int]) -> None:
+        rig = self._rig
+        if not (rig.waste and grippers):
+            return
+        together = rig.head_over_chute(grippers, self.pose.position.point)
+        for group in [tuple(grippers)] if together else [(number,) for number in grippers]:
+            place = rig.head_over_chute(group, self.pose.position.point)
+            assert place is not None
+            self.do([*self.steps.hover(place, self.pose), Release(group)])
 
     def empty_and_park(self) -> None:
-        """A valve that holds on through a reset may still have something to let go: down the chute, if there is one."""
-        rig, everyone = self._rig, tuple(self._rig.grippers)
-        if rig.waste:
-            together = rig.head_over_chute(everyone, rig.parked.point)
-            for group in [everyone] if together else [(number,) for number in everyone]:
-                place = rig.head_over_chute(group, rig.parked.point)
-                assert place is not None
-                self.do([*self.steps.hover(place, self.pose), Release(group)])
+        """A valve that holds on through a reset may still have something to let go."""
+        everyone = tuple(self._rig.grippers)
+        self.let_go_over_chute(everyone)
         self.do([*self.steps.park(self.pose), Release(everyone)])

@@ -37,13 +37,16 @@ def wait(now: Situation) -> Action:
 
 def _at(role: Role, station: Station, now: Situation) -> Action | None:
     active, on_bed = now.stock.active(role), now.stock.on_bed(role)
-    if station.unclamped:
-        return GiveUp(active) if active else now.clear(ReleaseTray(role, station, Outcome.NEEDS_A_LOOK))
+    if station.unclamped and active:
+        return GiveUp(active)
+    # Without a barcode its map is taken all the same, and given up. Otherwise the next tray would get that map.
+    if station.unclamped and (station.taken or station.barcode):
+        return now.clear(ReleaseTray(role, station, Outcome.NEEDS_A_LOOK))
     if station.taken and active:
         return None if now.fits(active) else GiveUp(active)
     if station.taken and on_bed:
         return now.clear(ReleaseTray(role, station, _outcome(on_bed, now)))
-    if now.stopping or not now.line.alive or role not in now.line.clamped:
+    if now.stopping or not now.line.alive or not (role in now.line.clamped or station.unclamped):
         return None
     # Only a barcode shows that a tray which was unclamped is back.
     tray = now.stock.find(station.barcode) if station.barcode else now.stock.waiting(role)

@@ -53,7 +53,7 @@ class Filling:
 
     def run(self) -> Notice:
         try:
-            self._home_if_need_be()
+            self._head.recover_from_door()
             while not isinstance(action := next_action(now := self._look()), End):
                 try:
                     self._act(action, now)
@@ -135,7 +135,7 @@ class Filling:
         self._posture = to
         self._meter.stop()
         if now.health.not_empty:
-            self._stop_work.look_for_fallen_plugs()
+            self._stop_work.look_at_stuck_plugs()
         if now.stock.target and (seconds := self._meter.book()):
             self._ledger.add_cycle_time(seconds)
 
@@ -152,13 +152,7 @@ class Filling:
             if action.cause.wording in (Cause.MISSES, Cause.OUT_OF_REACH, Cause.GRIPPER_NOT_EMPTY):
                 self._jobs.note_health(GripperHealth())
                 self._head.pose = replace(self._head.pose, loaded=frozenset())
-            self._home_if_need_be()
-
-    def _home_if_need_be(self) -> None:
-        """The door has been open, and has cut the motors' power."""
-        if not self._jobs.board.status.homed:
-            self._head.locate()
-            self._head.park()
+            self._head.recover_from_door()
 
     def _announce_end(self, tray: Tray | None) -> None:
         if tray:

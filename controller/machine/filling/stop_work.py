@@ -1,6 +1,6 @@
 """Carries out one stop. Grippers only ever work where the board has just confirmed the head to be."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import nullcontext
 from dataclasses import replace
 
@@ -19,6 +19,8 @@ from drivers.faults import BoardFault
 from drivers.motion import Release
 
 _AS_PLANNED = {Stage.CARRYING, Stage.PLACED, Stage.PULLED, Stage.DISCARDED}
+_CALLED_OFF = {Stage.PICKING: Stage.ABANDONED, Stage.PULLING: Stage.ABANDONED, Stage.PLACING: Stage.CARRYING}
+_FALLEN = {Stage.CARRYING: Stage.WRITTEN_OFF, Stage.PLACING: Stage.DROPPED, Stage.PULLED: Stage.WASTE_LOST}
 
 
 class StopWork:
@@ -43,21 +45,25 @@ class StopWork:
             return False
         stages = (self._grip if stop.work.closes else self._release)(stop, rest[0] if rest else None)
         self._record(stages)
+        missed_pulls = [number for number, stage in stages.items() if stage in (Stage.PULL_MISSED, Stage.PULL_FAILED)]
+        self._open_emptied_grippers(missed_pulls)
         return _AS_PLANNED.issuperset(stages.values())
 
-    def look_for_fallen_plugs(self) -> None:
+    def look_at_stuck_plugs(self) -> None:
         """A plug that stuck in a gripper may have fallen out since."""
         seen = self._head.read_plugs(self._look().health.not_empty)
         if doubts := self._holes_under([number for number, plug in seen.items() if not plug]):
             self._ledger.advance({}, doubts)
 
     def _enter(self, stop: Stop) -> bool:
-        """False if the stop is no longer wanted, or a gripper that should be empty is not."""
+        """False if the stop is no longer wanted, or a sensor does not see what it should."""
         head = self._head
         head.send(head.steps.approach(stop, head.pose))
         if stop.work.closes and self._note_not_empty(head.read_plugs(stop.grippers)):
             return False
         head.confirm_approach()
+        if not stop.work.closes and self._note_fallen_plugs():
+            return False
         if not decision.is_still_wanted(stop, self._look()):
             return False
         head.do(head.steps.plunge(stop))
@@ -66,7 +72,8 @@ class StopWork:
     def _call_off(self, stop: Stop) -> None:
         self._head.send(self._head.steps.withdraw(self._head.pose, None))
         self._confirm_if_a_reset_would_grip()
-        self._record(dict.fromkeys(stop.grippers, Stage.ABANDONED if stop.work.closes else Stage.CARRYING))
+        hand = self._ledger.stock.hand
+        self._record({number: _CALLED_OFF[each.stage] for number, each in hand.items() if each.stage in _CALLED_OFF})
 
     def _grip(self, stop: Stop, following: Stop | None) -> dict[int, Stage]:
         head = self._head
@@ -74,18 +81,11 @@ class StopWork:
         head.send(head.steps.withdraw(head.pose, following))
         if stop.work is Work.PULL:
             head.confirm_approach()  # until it is out, a plug could fall back into its hole
-        after = self._read_after_withdrawal(stop)
-        if missed := tuple(number for number, plug in after.items() if not plug):
-            head.send([Release(missed)])
-        return self._judge(stop, {}, after)
+        return self._judge(stop, {}, self._read_after_withdrawal(stop))
 
     def _release(self, stop: Stop, following: Stop | None) -> dict[int, Stage]:
         head = self._head
         before = head.read_plugs(stop.grippers)
-        under_the_way = self._holes_under([number for number, plug in before.items() if not plug])
-        own_holes = stop.cells.values() if stop.work is Work.PLACE else ()  # their transfers' outcomes decide those
-        if doubts := [cell for cell in under_the_way if cell not in own_holes]:
-            self._ledger.advance({}, doubts)
         head.do(head.steps.work(stop))
         try:
             head.send(head.steps.withdraw(head.pose, following))
@@ -99,14 +99,27 @@ class StopWork:
         return self._judge(stop, before, after)
 
     def _read_after_withdrawal(self, stop: Stop) -> dict[int, bool]:
-        head = self._head
-        if not any(head.steps.rig.grippers[number].plug_sensor for number in stop.grippers):
+        if not any(self._head.steps.rig.grippers[number].plug_sensor for number in stop.grippers):
             return {}
-        head.confirm_approach()
-        seen = head.read_plugs(stop.grippers)
-        for number in (number for number, plug in seen.items() if plug):
-            head.follow(number)
-        return seen
+        self._head.confirm_approach()
+        return self._head.read_plugs(stop.grippers)
+
+    def _note_fallen_plugs(self) -> bool:
+        """Every loaded gripper is asked, for another's plug may lie in the very hole that is about to be planted."""
+        hand = self._ledger.stock.hand
+        fallen = [number for number, plug in self._head.read_plugs(hand).items() if not plug]
+        if fallen:
+            self._record({number: _FALLEN[hand[number].stage] for number in fallen}, self._holes_under(fallen))
+            self._open_emptied_grippers([number for number in fallen if hand[number].pick is None])
+        return bool(fallen)
+
+    def _open_emptied_grippers(self, may_hold_waste: list[int]) -> None:
+        """A sensor can be wrong, so a gripper that closed on waste opens only over the chute."""
+        head = self._head
+        closed = head.pose.loaded.difference(self._ledger.stock.hand, self._jobs.health.not_empty, may_hold_waste)
+        if closed:
+            head.send([Release(tuple(sorted(closed)))])
+        head.let_go_over_chute(may_hold_waste)
 
     def _judge(self, stop: Stop, before: Mapping[int, bool], after: Mapping[int, bool]) -> dict[int, Stage]:
         stages = {}
@@ -118,12 +131,12 @@ class StopWork:
                 self._missed_pulls.add(pull)
         return stages
 
-    def _record(self, stages: Mapping[int, Stage]) -> None:
+    def _record(self, stages: Mapping[int, Stage], doubts: Iterable[Cell] = ()) -> None:
         transfers = [replace(self._ledger.stock.hand[number], stage=stage) for number, stage in stages.items()]
         self._jobs.note_health(self._jobs.health.after(stages))
         self._meter.planted += list(stages.values()).count(Stage.PLACED)
         try:
-            self._ledger.advance(stages)
+            self._ledger.advance(stages, doubts)
         finally:  # it has happened, whatever the disk says
             for transfer in transfers:
                 if not transfer.is_open:

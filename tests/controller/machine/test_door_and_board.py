@@ -1,12 +1,14 @@
 """The door, the emergency stop, and a board that is no longer the one that was commissioned."""
 
+from functools import partial
+
 import pytest
 
 from controller.errors import NotNow
 from controller.machine import homing
 from controller.trays import Role
 from drivers.simulator import Mishap
-from tests.bench import rig_with
+from tests.bench import head_rig, rig_with
 from tests.nursery import tray_of
 from tests.waiting import wait_for
 
@@ -24,8 +26,13 @@ def open_and_shut_the_door(bench, command):
 
 
 @pytest.mark.parametrize("cuts_power", [True, False])
-def test_with_the_head_parked_the_door_is_routine_and_one_command_carries_on(make_bench, cuts_power):
-    bench, homed = make_bench(rig_with(f"[door]\ncuts_power = {str(cuts_power).lower()}")).ready(seedlings=2), []
+@pytest.mark.parametrize(
+    "make_rig",
+    [rig_with, partial(rig_with, close='"M9"', open='"M8"'), partial(head_rig, chute=False)],
+    ids=["one gripper", "a valve that closes when it is off", "four grippers"],
+)
+def test_with_the_head_parked_the_door_is_routine_and_one_command_carries_on(make_bench, make_rig, cuts_power):
+    bench, homed = make_bench(make_rig(f"[door]\ncuts_power = {str(cuts_power).lower()}")).ready(seedlings=2), []
     bench.nursery.after_move = lambda move: homed.append(move.homing)
     bench.submit("s2", Role.SUPPLY, tray_of(2), on_bed=False)
     for command, state in (("start", "held"), ("unhold", "idle")):

@@ -131,3 +131,27 @@ def test_a_wrong_tray_sends_every_seedling_in_hand_back(make_bench):
     supply = bench.service.tray("s")
     assert (supply.now, supply.moved, bench.nursery.dropped) == (supply.as_graded, 0, 0)
     bench.check()
+
+
+def test_a_seedling_that_falls_from_a_waiting_gripper_is_noticed_before_the_next_planting(make_bench):
+    bench = ready(make_bench(head_rig(GREEDY, chute=False, sensors=True)), holes=40)
+    nursery, plantings = bench.nursery, []
+
+    def drop_one():
+        nursery.drop(min(set(nursery.hands) - set(bench.now.progress.stops[0].cells)))
+        nursery.after_gripper = lambda event: plantings.append(event.z_mm < -100 and event.gripper == "open")
+
+    bench.at_move(
+        lambda move: move.end.x_mm > -330 and len(nursery.hands) > len(bench.now.progress.stops[0].cells), drop_one
+    )
+    bench.do("start", until="idle")
+    assert plantings[0] is False
+    finish(bench)
+
+
+def test_a_plug_that_the_sensor_does_not_see_still_goes_down_the_chute(make_bench):
+    bench = ready(make_bench(rig_with(f"{CHUTE}\n[sensor]\nfitted = true")), holes=1)
+    bench.board.inject(Mishap.PLUG_SENSOR_STUCK_OFF)
+    bench.do("start", until="idle")
+    assert (bench.nursery.discarded, bench.service.tray("t").now.count(Grade.UNKNOWN)) == (1, 1)
+    bench.check()

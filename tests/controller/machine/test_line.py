@@ -247,3 +247,15 @@ def test_a_number_that_was_released_before_releases_no_later_tray(make_line):
     assert plc.station(TARGET).has_tray
     bench.do("unhold")
     assert plc.take_away(TARGET).moved == 2
+
+
+def test_a_nameless_tray_that_is_unclamped_before_its_turn_takes_its_map_with_it(make_line):
+    bench, plc = make_line()
+    trays = queue(bench, a=2, b=3)
+    plc.bring(TARGET, "a", trays["a"], barcode="")
+    plc.say(TARGET, False)
+    bench.do("start")
+    assert plc.released(TARGET).outcome is Outcome.NEEDS_A_LOOK
+    plc.bring(TARGET, "b", trays["b"], barcode="")
+    assert (plc.take_away(TARGET).moved, bench.service.tray("a").state) == (3, "cancelled")
+    bench.check()
