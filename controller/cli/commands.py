@@ -63,6 +63,38 @@ def read(file: Path, rig: Path | None, tray_type: str | None, picture: Path | No
 
 
 @app.command()
+@click.argument("full", type=opt.PATH)
+@click.argument("a1_empty", type=opt.PATH)
+@click.option("--rig", type=opt.PATH, metavar="FILE", required=True, help="The rig file to save into.")
+@click.option("--tray-type", metavar="NAME", help="The type of tray, if the boxes do not settle it.")
+@click.option("--image-size", metavar="WxH", help="The image's size in pixels, if the files do not give it.")
+@click.option("--picture", type=opt.PATH, metavar="FILE", help="Write an SVG of boxes over cells.")
+@click.option("--no-save", is_flag=True, help="Only show the result.")
+@opt.as_json
+def calibrate(
+    full: Path,
+    a1_empty: Path,
+    rig: Path,
+    tray_type: str | None,
+    image_size: str | None,
+    picture: Path | None,
+    no_save: bool,
+    as_json: bool,
+) -> None:
+    """Find where and how the camera sees a tray, and save that.
+
+    FULL is the detector's output for a full tray against its stops. A1_EMPTY is its output for the same tray with the
+    seedling in A1 taken out.
+    """
+    from controller.cli.calibrate import calibrate_camera
+
+    calibrate_camera(
+        full, a1_empty, rig,
+        tray_type=tray_type, image_size=image_size, picture=picture, save=not no_save, as_json=as_json,
+    )  # fmt: skip
+
+
+@app.command()
 @opt.target
 @opt.supply
 @opt.rig

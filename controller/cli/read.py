@@ -18,8 +18,7 @@ from controller.trays import GradeMap
 
 
 def show(file: Path, rig: Rig, *, tray_type: str | None, as_json: bool, picture: Path | None) -> None:
-    if picture and picture.suffix.lower() != ".svg":
-        raise BadInput(f"{picture}: the picture is an SVG, so its name must end in .svg.")
+    check_picture_name(picture)
     try:
         reading = read_map_file(file, rig, tray_type=tray_type)
     except Misfit as misfit:
@@ -39,6 +38,11 @@ def show(file: Path, rig: Rig, *, tray_type: str | None, as_json: bool, picture:
         Console(soft_wrap=True).print(Text(_title(file, reading), "bold"), tray_text(reading.map), sep="\n\n")
     for note in reading.notes:
         print(note, file=sys.stderr)
+
+
+def check_picture_name(picture: Path | None) -> None:
+    if picture and picture.suffix.lower() != ".svg":
+        raise BadInput(f"{picture}: the picture is an SVG, so its name must end in .svg.")
 
 
 def _title(file: Path, reading: Reading) -> str:

@@ -6,10 +6,12 @@ A draft is often no valid rig: half way through teaching, its corners belong to 
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import reduce
 from itertools import product
 from typing import Self, get_args
 
-from controller.commissioning.findings import Impossible, Missing, Obstacle
+from controller.commissioning.calibration import Calibration
+from controller.commissioning.findings import Impossible, Missing, Obstacle, Untimely
 from controller.commissioning.requests import CornerName
 from controller.errors import quoted
 from controller.rig import Corners, Rig, TrayType
@@ -62,10 +64,11 @@ class Draft:
     new_heights: Mapping[str, float] = field(default_factory=dict)
     new_park: Point | None = None
     new_trays: Mapping[str, TrayDraft | None] = field(default_factory=dict)  # None removes the type
+    calibrations: Mapping[str, Calibration] = field(default_factory=dict)  # of the camera, the latest last
 
     @property
     def changed(self) -> bool:
-        return bool(self.new_heights or self.new_park or self.new_trays)
+        return bool(self.new_heights or self.new_park or self.new_trays or self.calibrations)
 
     @property
     def heights(self) -> dict[str, float]:
@@ -85,6 +88,26 @@ class Draft:
             return tray
         raise Missing(Obstacle.NO_SUCH_TYPE, tray_type=quoted(name))
 
+    def calibration(self, name: str) -> Calibration:
+        self.tray(name)
+        if found := self.calibrations.get(name):
+            return found
+        raise Untimely(Obstacle.FULL_TRAY_FIRST, tray_type=name)
+
+    def rig_to_calibrate(self, name: str) -> Rig:
+        """The rig in force with the calibrations so far, for they all share one size of image."""
+        saved, shape = self.rig.trays.get(name), self.tray(name).shape
+        if saved is None or (saved.rows, saved.columns) != shape:
+            raise Untimely(Obstacle.UNSAVED_TYPE, tray_type=name)
+        return reduce(lambda rig, found: found.fitted_to(rig), self.calibrations.values(), self.rig)
+
+    def with_calibration(self, found: Calibration) -> Self:
+        others = self.without_calibration(found.tray_type).calibrations
+        return replace(self, calibrations={**others, found.tray_type: found})
+
+    def without_calibration(self, name: str) -> Self:
+        return replace(self, calibrations={other: found for other, found in self.calibrations.items() if other != name})
+
     def with_height(self, name: str, z_mm: float) -> Self:
         return replace(self, new_heights={**self.new_heights, name: z_mm})
 
@@ -99,14 +122,16 @@ class Draft:
         known = self.trays.get(name)
         if known and known.shape == (rows, columns):
             return self
-        return self._with_tray(name if known else checked_name(name), self._guess(rows, columns))
+        return self.without_calibration(name)._with_tray(
+            name if known else checked_name(name), self._guess(rows, columns)
+        )
 
     def without_type(self, name: str) -> Self:
         self.tray(name)
         if len(self.trays) == 1:
             raise Impossible(Obstacle.LAST_TYPE, tray_type=name)
         if name in self.rig.trays:
-            return self._with_tray(name, None)
+            return self.without_calibration(name)._with_tray(name, None)
         return replace(self, new_trays={other: tray for other, tray in self.new_trays.items() if other != name})
 
     def _with_tray(self, name: str, tray: TrayDraft | None) -> Self:

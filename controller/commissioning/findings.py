@@ -29,6 +29,30 @@ class Obstacle(Wording):
     INVALID_FILE = "The rig file would not load, so it was left as it is. {why}"
     ODD_LAYOUT = "{file} is laid out in a way that cannot be edited safely. Give each tray type a [trays.NAME] table."
     CANNOT_WRITE = "{file} was not saved: {why}. The service must be able to write in its folder."
+    UNSAVED_TYPE = "Tray type {tray_type} is new or has a new shape. Save it before calibrating the camera for it."
+    ONE_LINE_OF_CELLS = "One line of cells does not show the outline of tray type {tray_type}. Set corners_px by hand."
+    UNUSABLE_BOXES = "The detector's output cannot be used. {why}"
+    IMAGE_SIZE_NEEDED = (
+        "The boxes are shares of the image, and other tray types have their corners in pixels. Give the image's size."
+    )
+    IMAGE_SIZE_DIFFERS = (
+        "The image is {size} pixels, but other tray types were calibrated in one of {was}. "
+        "Use that size, or remove their corners_px from the rig file and calibrate them again."
+    )
+    NO_CELLS_FOUND = (
+        "The {boxes} sure boxes do not form the {rows} x {columns} cells of tray type {tray_type}. "
+        "Show the camera one whole, full tray of that type, and check the detector's limit on boxes."
+    )
+    CORNER_NOT_FILLED = "A corner cell of the full tray has no seedling. Fill it, or check which file is which."
+    FULL_TRAY_FIRST = "Tray type {tray_type} has no calibration in the draft. Send the output for a full tray first."
+    A1_NOT_FOUND = (
+        "A1 cannot be told. Cells without a seedling: {cells}, and among the corners: {corners}. "
+        "Take only A1 out of the full tray, and put the tray back the same way round."
+    )
+    SQUARE_TRAY = (
+        "Tray type {tray_type} has as many rows as columns, so A1 does not show which way row A runs. "
+        "Take out A1 and A2, and no other."
+    )
 
 
 class Doubt(Wording):
@@ -70,6 +94,10 @@ class Doubt(Wording):
     )
     TYPE_IN_USE = "Tray {tray} is of type {tray_type}, which must keep its shape. Finish or cancel that tray first."
     TRAY_ON_BED = "Tray {tray} is unfinished, and the corners of type {tray_type} would move under it."
+    TURN_NOT_FOUND = (
+        "Tray type {tray_type} has the camera's corners, but not its turn. "
+        "Send the output for the tray with A1 empty, or forget this calibration."
+    )
 
 
 class Outcome(Wording):

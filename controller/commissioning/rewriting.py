@@ -7,7 +7,6 @@ from collections.abc import Iterator, MutableMapping
 from contextlib import suppress
 from difflib import SequenceMatcher
 from functools import reduce
-from operator import getitem
 from typing import Any
 
 import tomlkit
@@ -36,32 +35,40 @@ def edits_of(draft: Draft) -> Edits:
         else:
             was, now = _flat(_table_of(TrayDraft.of(saved))), _flat(_table_of(tray))
             edits |= {("trays", name, *key): value for key, value in now.items() if value != was[key]}
+        if tray is None and name in draft.rig.camera.trays:  # or the reader would refuse every detector's file
+            edits["camera", "trays", name] = None
+    for name, found in draft.calibrations.items():
+        if found.image_px and found.image_px != draft.rig.camera.image_px:
+            edits["camera", "image_px"] = list(found.image_px)
+        edits |= {("camera", "trays", name, key): value for key, value in found.keys.items()}
     return edits
 
 
 def applied(draft: Draft) -> Rig:
-    table = dict(draft.rig) | draft.rig.model_dump(include={"heights", "park", "trays"})
+    table = dict(draft.rig) | draft.rig.model_dump(include={"heights", "park", "trays", "camera"})
     return Rig.model_validate(_with(table, edits_of(draft)))
 
 
 def clash(draft: Draft, on_disk: Rig) -> str | None:
     """A key that was changed by hand since the rig was loaded, and on which the draft depends."""
     keys = [key[:2] for key in edits_of(draft)]  # a corner is no good without the rest of its tray type
+    keys += [key for name in draft.calibrations for key in (("camera", "image_px"), ("trays", name))]
     loaded, now = draft.rig.model_dump(), on_disk.model_dump()
     return next((".".join(key) for key in keys if loaded[key[0]].get(key[1]) != now[key[0]].get(key[1])), None)
 
 
 def rewritten(text: str, edits: Edits, file: str) -> str:
     """TOML has many ways to say one thing, so the result is read back by another parser before it is believed."""
-    wanted = _with(tomllib.loads(text), edits)
-    types = [key for key in edits if key[0] == "trays" and len(key) == 2]
-    with suppress(TOMLKitError, tomllib.TOMLDecodeError):
-        text = tomlkit.dumps(_with(tomlkit.parse(text), {key: edits[key] for key in edits if key not in types}))
-        for key in sorted(types, key=lambda key: edits[key] is None):  # a new type needs an old one to follow
-            text = _with_type(text, key, edits[key])
-        if tomllib.loads(text) == wanted:
-            return text
-    raise Untimely(Obstacle.ODD_LAYOUT, file=file)
+    for key in sorted(edits, key=lambda key: edits[key] is None):  # a new type needs an old one to follow
+        wanted = _flat(_with(tomllib.loads(text), {key: edits[key]}))
+        for way in (_by_lines, _by_tomlkit):
+            with suppress(TOMLKitError, tomllib.TOMLDecodeError):
+                if _flat(tomllib.loads(edited := way(text, key, edits[key]))) == wanted:
+                    text = edited
+                    break
+        else:
+            raise Untimely(Obstacle.ODD_LAYOUT, file=file)
+    return text
 
 
 def encoded_like(old: bytes, text: str) -> bytes:
@@ -79,7 +86,7 @@ def encoded_like(old: bytes, text: str) -> bytes:
 
 
 def type_as_text(name: str, tray: TrayDraft) -> str:
-    return _section(name, _table_of(tray))
+    return _section(("trays", name), _table_of(tray))
 
 
 def _table_of(tray: TrayDraft) -> dict[str, Any]:
@@ -90,7 +97,7 @@ def _table_of(tray: TrayDraft) -> dict[str, Any]:
     return {"rows": tray.rows, "columns": tray.columns, "taught": not tray.nominal, **stations}
 
 
-def _flat(table: dict[str, Any], above: Key = ()) -> Edits:
+def _flat(table: Table, above: Key = ()) -> Edits:
     flat: Edits = {}
     for key, value in table.items():
         flat |= _flat(value, (*above, key)) if isinstance(value, dict) else {(*above, key): value}
@@ -99,7 +106,7 @@ def _flat(table: dict[str, Any], above: Key = ()) -> Edits:
 
 def _with(document: Table, edits: Edits) -> Table:
     for key, value in edits.items():
-        table = reduce(getitem, key[:-1], document)
+        table = reduce(lambda table, part: table.setdefault(part, {}), key[:-1], document)
         if value is None:
             del table[key[-1]]
         else:
@@ -107,21 +114,37 @@ def _with(document: Table, edits: Edits) -> Table:
     return document
 
 
-def _with_type(text: str, key: Key, table: dict[str, Any] | None) -> str:
-    """Adds or removes a tray type. By lines where types have headings, since tomlkit counts the comments above a
-    heading as the end of the table before: it would part them from their heading, or remove them with a neighbour.
+def _by_lines(text: str, key: Key, value: Any) -> str:
+    """Adds or removes a table or a key where tables have headings. tomlkit counts the comments above a heading as the
+    end of the table before: it would part them from their heading, or remove them with a neighbour.
+
+    A key that is already there comes out twice, which is no TOML.
     """
     lines = text.split("\n")
-    spans = list(_tables(lines, key if table is None else key[:1]))
-    if not spans:
-        return tomlkit.dumps(_with(tomlkit.parse(text), {key: table and tomlkit.value(_as_text(table))}))
-    if table is None:
-        for start, end in reversed(spans):
+    if value is None:
+        for start, end in reversed(list(_tables(lines, key))):
             between_blanks = lines[start - 1 : start] == lines[end : end + 1] == [""]
             del lines[start : end + 1 if between_blanks else end]
-    else:
-        lines.insert(spans[-1][1], "\n" + _section(key[1], table))
+        return "\n".join(lines)
+    heading, table = (key, value) if isinstance(value, dict) else (key[:-1], {key[-1]: value})
+    own = [end for start, end in _tables(lines, heading) if _heading(lines[start]) == heading]
+    related = [end for _, end in _tables(lines, key[:1])]
+    if own:
+        lines.insert(own[0], _section(heading, table).partition("\n")[2])
+    elif related or key[0] not in tomllib.loads(text):
+        lines.insert(related[-1] if related else len(lines) - (lines[-1] == ""), "\n" + _section(heading, table))
     return "\n".join(lines)
+
+
+def _by_tomlkit(text: str, key: Key, value: Any) -> str:
+    document = tomlkit.parse(text)
+    table: Table = document
+    while key[1:] and key[0] in table:
+        table, key = table[key[0]], key[1:]
+    for part in reversed(key[1:]):
+        value = {part: value}
+    _with(table, {key[:1]: tomlkit.value(_as_text(value)) if isinstance(value, dict) else value})
+    return tomlkit.dumps(document)
 
 
 def _tables(lines: list[str], under: Key) -> Iterator[tuple[int, int]]:
@@ -146,12 +169,16 @@ def _heading(line: str) -> Key:
     return key
 
 
-def _section(name: str, table: dict[str, Any]) -> str:
-    heading = f"[trays.{tomlkit.key(name).as_string()}]"
+def _section(key: Key, table: dict[str, Any]) -> str:
+    heading = f"[{tomlkit.key(list(key)).as_string()}]"
     return "\n".join([heading, *(f"{key} = {_as_text(value)}" for key, value in table.items())])
 
 
 def _as_text(value: Any) -> str:
     if isinstance(value, dict):
-        return "{ " + ", ".join(f"{key} = {_as_text(inner)}" for key, inner in value.items()) + " }"
+        return (
+            "{ "
+            + ", ".join(f"{tomlkit.key(key).as_string()} = {_as_text(inner)}" for key, inner in value.items())
+            + " }"
+        )
     return str(tomlkit.item(value).as_string())

@@ -36,7 +36,7 @@ class RigFile:
         """Edits made by hand stay in the file, but wait for a restart: nobody at the screen has asked for them."""
         try:
             before = self._latest.read_bytes()
-            on_disk, text = self._merged(draft)
+            on_disk, text = _merged(draft, self._latest)
             edited = ", ".join(name for name, section in on_disk if section != getattr(draft.rig, name))
             try:
                 rig = applied(draft)
@@ -49,42 +49,19 @@ class RigFile:
         log.info("rig file saved", file=str(self.destination), keys=[".".join(key) for key in edits_of(draft)])
         return self._outcome(backup, edited)
 
-    def _merged(self, draft: Draft) -> tuple[Rig, str]:
-        """The rig that the file holds now, and the file's text once the draft is in it."""
-        file = str(self._latest)
-        try:
-            text = read_rig_text(self._latest)
-            on_disk = parse_rig(text, file)
-            if key := clash(draft, on_disk):
-                raise Untimely(Obstacle.EDITED_MEANWHILE, key=key, file=file)
-            text = rewritten(text, edits_of(draft), file)
-            parse_rig(text, file)
-        except BadInput as invalid:
-            raise Untimely(Obstacle.INVALID_FILE, why=invalid) from None
-        return on_disk, text
-
     def _store(self, data: bytes, rig: Rig, before: bytes) -> Path | None:
         """All that is likely to fail comes before the service takes up the rig, and is undone if the rest does."""
         # A link stays a link. The copy's is not followed, for it could lead to a real rig's file.
         file = self.destination if self.saves_a_copy else self.destination.resolve()
         was = self._service.rig
-        with storing.staged(data, file) as new:
-            backup = storing.back_up(file) if file.exists() else None
-            try:
-                self._service.refit(rig)
-                if self._latest.read_bytes() != before:
-                    raise Untimely(Obstacle.BEING_EDITED, file=self._latest)
-                new.replace(file)
-            except BaseException:
-                if self._service.rig is not was:
-                    self._service.refit(was)
-                if backup:
-                    backup.unlink()
-                raise
         try:
-            storing.sync_folder(file.parent)
-        except OSError as error:  # too late to refuse: the file and the service both have the new rig
-            log.error("the rig file may not outlast a power cut", file=str(file), cause=error.strerror)
+            with storing.replacing(file, data) as backup:
+                self._service.refit(rig)
+                _check_unchanged(self._latest, before)
+        except BaseException:
+            if self._service.rig is not was:
+                self._service.refit(was)
+            raise
         return backup
 
     def _outcome(self, backup: Path | None, edited: str) -> list[Notice]:
@@ -97,3 +74,34 @@ class RigFile:
         if edited:
             notices.append(worded(Outcome.KEPT_EDITS, sections=edited))
         return notices
+
+
+def save_to_file(draft: Draft, path: Path) -> Path | None:
+    """For a command, which has no service to tell. Returns the backup."""
+    try:
+        before = path.read_bytes()
+        with storing.replacing(path.resolve(), encoded_like(before, _merged(draft, path)[1])) as backup:
+            _check_unchanged(path, before)
+    except OSError as error:
+        raise BadInput(f"{path}: cannot save the rig file: {error.strerror or error}.") from None
+    return backup
+
+
+def _merged(draft: Draft, path: Path) -> tuple[Rig, str]:
+    """The rig that the file holds now, and the file's text once the draft is in it."""
+    file = str(path)
+    try:
+        text = read_rig_text(path)
+        on_disk = parse_rig(text, file)
+        if key := clash(draft, on_disk):
+            raise Untimely(Obstacle.EDITED_MEANWHILE, key=key, file=file)
+        text = rewritten(text, edits_of(draft), file)
+        parse_rig(text, file)
+    except BadInput as invalid:
+        raise Untimely(Obstacle.INVALID_FILE, why=invalid) from None
+    return on_disk, text
+
+
+def _check_unchanged(path: Path, before: bytes) -> None:
+    if path.read_bytes() != before:
+        raise Untimely(Obstacle.BEING_EDITED, file=path)

@@ -6,9 +6,9 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from controller.choices import State
-from controller.commissioning import moves, plausibility
+from controller.commissioning import calibration, moves, plausibility
 from controller.commissioning.draft import Draft
-from controller.commissioning.findings import Finding, Level, Obstacle, Untimely
+from controller.commissioning.findings import Declined, Doubt, Finding, Impossible, Level, Obstacle, Untimely
 from controller.commissioning.requests import (
     Action,
     GoTo,
@@ -23,8 +23,11 @@ from controller.commissioning.requests import (
     WriteSettings,
 )
 from controller.commissioning.saving import RigFile
+from controller.errors import BadInput, TooBig
 from controller.machine import Snapshot
 from controller.machine.notices import Notice
+from controller.maps import read_detections
+from controller.maps.flaws import Flaw
 from controller.service import Service
 from drivers.board import Board
 from drivers.motion import Grip, Motion, Position, Release
@@ -41,7 +44,12 @@ class SetupService:
 
     def findings(self, draft: Draft) -> list[Finding]:
         stock = self.service.ledger.stock
-        return [*plausibility.findings(draft), *plausibility.consequences(draft, stock)]
+        unfinished = (name for name, found in draft.calibrations.items() if not found.has_turn)
+        return [
+            *plausibility.findings(draft),
+            *plausibility.consequences(draft, stock),
+            *(Finding.of(Level.ERROR, Doubt.TURN_NOT_FOUND, tray_type=name) for name in unfinished),
+        ]
 
     def obstacle(self, now: Snapshot) -> Untimely | None:
         """What stands in the way of every action."""
@@ -73,6 +81,23 @@ class SetupService:
     def remove_type(self, name: str) -> None:
         with self._at_rest():
             self._retype(self.draft.without_type(name), name)
+
+    def find_corners(self, name: str, full: bytes, image_px: calibration.Size | None) -> None:
+        with self._at_rest(), _using_boxes():
+            rig = self.draft.without_calibration(name).rig_to_calibrate(name)
+            found = calibration.find_corners(read_detections(full, rig, source="The full tray"), rig, name, image_px)
+            self.draft = self.draft.with_calibration(found)
+
+    def find_turn(self, name: str, a1_empty: bytes) -> None:
+        with self._at_rest(), _using_boxes():
+            rig, found = self.draft.rig_to_calibrate(name), self.draft.calibration(name)
+            marked = read_detections(a1_empty, rig, source="The tray with A1 empty")
+            self.draft = self.draft.with_calibration(calibration.find_turn(found, marked, rig))
+
+    def forget_calibration(self, name: str) -> None:
+        with self._turn:
+            self.draft.tray(name)
+            self.draft = self.draft.without_calibration(name)
 
     def discard(self) -> None:
         with self._turn:
@@ -126,6 +151,17 @@ class SetupService:
                 return _steps(now, moves.go_to(self.draft, action.tray_type, action.station, action.cell))
             case Rehearse():
                 return _steps(now, moves.rehearsal(self.draft, action.tray_type))
+
+
+@contextmanager
+def _using_boxes() -> Iterator[None]:
+    try:
+        yield
+    except (Declined, TooBig):
+        raise
+    except BadInput as error:
+        why = f"{error.place}: {error}" if isinstance(error, Flaw) else str(error)
+        raise Impossible(Obstacle.UNUSABLE_BOXES, why=why[:1].upper() + why[1:]) from None
 
 
 def _refuse(findings: Iterable[Finding]) -> None:

@@ -8,7 +8,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+import structlog
+
 PRIVATE = 0o600  # tokens go into a rig file
+
+log = structlog.get_logger()
 
 
 @contextmanager
@@ -28,6 +32,24 @@ def staged(data: bytes, beside: Path) -> Iterator[Path]:
         yield Path(name)
     finally:
         Path(name).unlink(missing_ok=True)
+
+
+@contextmanager
+def replacing(file: Path, data: bytes) -> Iterator[Path | None]:
+    """Yields the backup, once all that is likely to fail is done. The file is replaced unless the block fails."""
+    with staged(data, file) as new:
+        backup = back_up(file) if file.exists() else None
+        try:
+            yield backup
+            new.replace(file)
+        except BaseException:
+            if backup:
+                backup.unlink()
+            raise
+    try:
+        sync_folder(file.parent)
+    except OSError as error:  # too late to refuse: the file has the new rig
+        log.error("the rig file may not outlast a power cut", file=str(file), cause=error.strerror)
 
 
 def back_up(file: Path) -> Path:

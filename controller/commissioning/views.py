@@ -6,6 +6,7 @@ from pydantic import BaseModel, Field
 
 from controller.choices import State
 from controller.commissioning import moves
+from controller.commissioning.camera_views import CameraView
 from controller.commissioning.draft import CORNERS, Draft, TrayDraft
 from controller.commissioning.findings import Finding, Level
 from controller.commissioning.requests import AxisName, CornerName, HeightName
@@ -106,6 +107,7 @@ class DraftView(BaseModel):
     heights: dict[HeightName, HeightView]
     park: PlaceView
     tray_types: list[TrayTypeView]
+    camera: dict[str, CameraView] = Field(description="By tray type.")
 
     @classmethod
     def of(cls, draft: Draft) -> Self:
@@ -117,6 +119,7 @@ class DraftView(BaseModel):
             },
             park=PlaceView(at_mm=draft.park, fresh=draft.new_park is not None),
             tray_types=[TrayTypeView.of(name, tray) for name, tray in draft.trays.items()],
+            camera={name: CameraView.of(draft, name) for name in draft.trays},
         )
 
 

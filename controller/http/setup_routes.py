@@ -11,6 +11,7 @@ from controller.commissioning.findings import Declined
 from controller.commissioning.requests import Action, Save, Shape, Teaching
 from controller.commissioning.setup_service import SetupService
 from controller.commissioning.views import Saved, Setup
+from controller.http.camera_routes import camera_routes
 from controller.http.problems import STATUS, Problem, documented
 from controller.service import Service
 from controller.service.views import NoticeView
@@ -73,6 +74,7 @@ def _routes(setup_service: SetupService) -> APIRouter:
         outcome = setup_service.save(request.despite if request else ())
         return Saved.of(setup_service).model_copy(update={"outcome": [NoticeView.of(notice) for notice in outcome]})
 
+    router.include_router(camera_routes(setup_service, refusals | _documented(e413="The file is too big.")))
     return router
 
 
