@@ -145,8 +145,9 @@ def _overlay(found: Calibration, detections: Detections, rig: Rig) -> Overlay:
 
 
 def _without_a_seedling(overlay: Overlay) -> set[Spot]:
-    seedlings = (placed_box for placed_box in overlay.inside if placed_box.confident)
-    return set(overlay.names) - {placed_box.spot for placed_box in seedlings if placed_box.grade is not Grade.EMPTY}
+    return set(overlay.names) - {
+        placed_box.spot for placed_box in overlay.inside if placed_box.grade is not Grade.EMPTY
+    }
 
 
 def _corner_spots(lattice: Lattice) -> dict[ImageCorner, Spot]:

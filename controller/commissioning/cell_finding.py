@@ -10,13 +10,14 @@ import numpy as np
 
 from controller.maps.detections.alignment import off_centre
 from controller.maps.detections.lattice import Lattice
-from controller.maps.detections.projection import Floats, as_complex, as_rows, projected
+from controller.maps.detections.overlay import BORDER
+from controller.maps.detections.projection import Floats, as_complex, projected
 
 _OUTWARDS = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)])  # to each corner, clockwise from the top left
-_BOXES_FOR_A_CORNER = 4
-_FITTED_TRIES, _ROUNDS = 12, 8
-_LEAST_FILLED, _LEAST_FILLED_LINE, _MOST_OUTSIDE = 0.85, 0.5, 0.05
-_LOOSEST = 0.24  # the boxes' spread around their cells' centres, in cells. Boxes at random have 0.29.
+_BOXES_FOR_A_CORNER = 3
+_FITTED_TRIES, _ROUNDS = 16, 8
+_LEAST_FILLED, _LEAST_FILLED_LINE, _MOST_OUTSIDE, _MOST_ON_BORDERS = 0.85, 0.5, 0.05, 0.07
+_LOOSEST = 0.205  # the boxes' spread around their cells' centres, in cells. Boxes at random have 0.29.
 
 
 def find_cells(centres: Floats, down: int, across: int) -> Lattice | None:
@@ -28,12 +29,16 @@ def find_cells(centres: Floats, down: int, across: int) -> Lattice | None:
     outermost = [np.argsort(-points @ outwards)[:_BOXES_FOR_A_CORNER] for outwards in _OUTWARDS]
     corner_cells = size / 2 + _OUTWARDS * (size - 1) / 2
     tries = [_mapping(points[list(boxes)], corner_cells) for boxes in product(*outermost) if len(set(boxes)) == 4]
+    # If a corner cell has no box, the outermost box there is a neighbour's.
+    first = points[[boxes[0] for boxes in outermost]]
+    for corner, step in product(np.eye(4), np.eye(2)):
+        tries.append(_mapping(first, corner_cells - np.outer(corner, step) * _OUTWARDS))
     tries.sort(key=lambda matrix: _misfit(projected(matrix, points), size))
-    fits = [_fitted(matrix, points, size) for matrix in tries[:_FITTED_TRIES]]
-    best = min(fits, key=lambda matrix: _misfit(projected(matrix, points), size), default=None)
-    if best is None or not _fills(projected(best, points), size):
+    fits = (_fitted(matrix, points, size) for matrix in tries[:_FITTED_TRIES])
+    best = min(fits, key=lambda matrix: _misfit(projected(matrix, points), size))
+    if not _fills(projected(best, points), size):
         return None
-    corners = projected(np.linalg.pinv(best).astype(float), as_rows([0, across, complex(across, down), down * 1j]))
+    corners = projected(np.linalg.pinv(best).astype(float), size / 2 + _OUTWARDS * size / 2)
     return Lattice(as_complex(corners * spread + centres.mean(axis=0)), down, across, (0, 0))
 
 
@@ -77,5 +82,8 @@ def _fills(places: Floats, size: Floats) -> bool:
         filled.mean() >= _LEAST_FILLED
         and min(filled.mean(axis=0).min(), filled.mean(axis=1).min()) >= _LEAST_FILLED_LINE
         and len(places) - len(inside) <= min(2 + _MOST_OUTSIDE * len(places), size.min() / 2 + 1)
+        # Cells without a box, together with boxes to spare, are what a bent fit leaves.
+        and min((1 - filled).sum(), len(inside) - filled.sum()) <= len(places) / 50
+        and (abs(off_centre(inside)) > 0.5 - BORDER).any(axis=1).mean() <= _MOST_ON_BORDERS
         and off_centre(inside).std(axis=0).max() < _LOOSEST
     )

@@ -8,7 +8,7 @@ from itertools import product
 from controller.maps.detections.boxes import Box
 from controller.maps.detections.fit import LARGEST_BOX_CELLS
 from controller.maps.detections.lattice import Spot
-from controller.maps.detections.overlay import LEAN, Misfit, Overlay, PlacedBox
+from controller.maps.detections.overlay import Misfit, Overlay, PlacedBox
 from controller.maps.flaws import some
 from controller.rig.vision import Detector
 from controller.trays import Grade
@@ -63,9 +63,7 @@ def _likely_limit(boxes: list[Box], bare_share: float) -> int | None:
 
 
 def _doubts(overlay: Overlay) -> Iterator[tuple[Spot, str]]:
-    lean = overlay.position.lean_at_the_edge
     reach = overlay.position.lean + _BEYOND_THE_OTHERS * (1 + 1j)
-    furthest = complex(max(lean.real, LEAN), max(lean.imag, LEAN))
     strays = defaultdict(list)
     for stray in overlay.outside:
         strays[stray.spot].append(stray)
@@ -76,7 +74,7 @@ def _doubts(overlay: Overlay) -> Iterator[tuple[Spot, str]]:
             near = (stray for down, across in _AROUND for stray in strays.get((at[0] + down, at[1] + across), ()))
             if any(_within(stray, centre, _REACH_OF_A_STRAY * (1 + 1j)) for stray in near):
                 yield at, "there is no box, but one just outside the tray may be the cell's"
-            if not overlay.in_view(at, furthest):
+            if not overlay.in_view(at, overlay.position.lean_at_the_edge):
                 yield at, "there is no box, but a leaning seedling would be out of view"
         if at in overgrown:
             yield at, "there is no box, but another seedling's box covers the cell"

@@ -11,7 +11,6 @@ from controller.maps.detections.boxes import Box
 from controller.maps.detections.lattice import Lattice, Spot
 from controller.trays import Cell, Grade
 
-LEAN = 1 / 3  # the furthest that a seedling usually stands from the centre of its cell, in cells
 BORDER = 0.1  # a centre this near to the edge of a cell could belong to the next
 
 

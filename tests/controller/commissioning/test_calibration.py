@@ -60,6 +60,13 @@ def test_gaps_strays_and_a_tilt_do_not_mislead_it():
     assert abs(found.corners_px - np.array(tilted)).max() < 10
 
 
+@pytest.mark.parametrize("turn", TURNS, ids=" ".join)
+def test_an_empty_corner_in_the_full_tray_is_noticed_and_does_not_bend_the_fit(turn):
+    full, marked = two_trays("72", turn)
+    with pytest.raises(BadInput, match="check which file is which"):
+        calibrated(marked, full)
+
+
 def test_a_square_tray_needs_a2_empty_too():
     full = GradeMap("square", ((Grade.GOOD,) * 8,) * 8)
     one = full.regraded(A1, Grade.EMPTY)
@@ -74,7 +81,6 @@ def test_a_square_tray_needs_a2_empty_too():
 FULL, MARKED = two_trays()
 OTHER_CORNERS = f"[camera.trays.50]\ncorners_px = {SLANTED}\n"
 FAULTS = {
-    "check which file is which": (MARKED, FULL),
     "among the corners: 0": (FULL, FULL),
     "among the corners: 2": (
         FULL,

@@ -12,6 +12,7 @@ from controller.maps.detections.alignment.search import best_poses, parallax
 from controller.maps.detections.projection import Floats
 
 FEWEST_BOXES = 8  # fewer fit almost any pose, so the calibration stands
+_LEAN = 1 / 3  # any seedling may stand so many cells from the centre of its own
 _MARGIN_CELLS = 3  # a box further from the tray says nothing about it
 
 
@@ -41,10 +42,14 @@ class Alignment:
         """How far from its cell's centre a seedling that was not seen could be, given the error of the pose."""
         count = len(self.offsets)
         if count < FEWEST_BOXES:
-            return self.lean
-        # At the edge, the pose is as good as a mean of a quarter of the boxes. Three times that error is allowed for.
-        across, down = np.sqrt(np.square(self.offsets).sum(axis=0) / count) * (math.sqrt(2) + 3 * math.sqrt(4 / count))
-        return complex(max(across, self.lean.real), max(down, self.lean.imag))
+            return complex(max(self.lean.real, _LEAN), max(self.lean.imag, _LEAN))
+        # At the edge, the pose is as good as a mean of a quarter of the boxes. Three times that error is allowed for,
+        # and more if seedlings lean so far that some were fitted to the wrong cell.
+        spread = np.sqrt(np.square(self.offsets).sum(axis=0) / count)
+        error = 3 * spread * math.sqrt(4 / count) * max(1, spread.max() / 0.19) ** 3
+        furthest = np.maximum(spread * math.sqrt(2) + error, [max(self.lean.real, _LEAN), max(self.lean.imag, _LEAN)])
+        # A seedling that is taller than the rest has more parallax.
+        return complex(*furthest + np.maximum([self.stretch.real, self.stretch.imag], 0) / 3)
 
     def as_calibrated(self, places: Floats) -> Floats:
         """Where places on the tray lie in the calibration's cell units."""
