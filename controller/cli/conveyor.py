@@ -65,6 +65,8 @@ def conveyor(
         print(f"A simulated PLC is talking to {address}", flush=True)
         if start:
             _set_going(line, Client(url), signals)
+        else:
+            print("If the rig is at rest, reset and start it.", flush=True)
         graded = (tray for tray in _leaving(line, events, signals) if tray.id.startswith(prefix))
         turns = cycle(map(Mishap, mishaps))
         for count, _ in enumerate(islice((tray for tray in graded if tray.role is counted), trays)):

@@ -30,12 +30,13 @@ class Ack(NamedTuple):
 class Commands:
     """`take` never waits for the disk. `catch_up` does, and is for one thread."""
 
-    def __init__(self, service: Service, contact: Contact, wake: Callable[[], None]) -> None:
+    def __init__(self, service: Service, contact: Contact, wake: Callable[[], None], *, is_first_start: bool) -> None:
         self._service, self._contact, self._wake = service, contact, wake
         seq, result, detail = service.ledger.record(RECORD) or Ack()
         self.ack = self._on_disk = Ack(seq, Result(result), detail)
         self._lock = threading.Lock()
         self.seq: int = seq  # the latest that was taken
+        self._is_first_start = is_first_start
         self._breaks = 0  # in the contact, when the PLC last wrote a number
         self._waiting: deque[tuple[int, Command | Ack]] = deque(maxlen=MOST_WAITING)
         self._overruled_by: list[Command] = []  # since `catch_up` began its command
@@ -43,6 +44,8 @@ class Commands:
     def take(self, number: int, seq: int) -> None:
         """Hold, Stop and Abort are obeyed on return, and overrule any command that still waits."""
         with self._lock:
+            if self._is_first_start and (self.seq, seq) == (0, 1):
+                self._breaks = 1  # neither side has a past. A higher number could be left over from a dry run
             follows_a_break = self._contact.breaks != self._breaks and not self._contact.is_steady
             self._breaks = self._contact.breaks
             if seq in (0, self.seq):

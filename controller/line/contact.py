@@ -9,12 +9,12 @@ STEADY_S = 0.5  # by then a PLC has sent whatever it could not send before
 
 
 class Contact:
-    def __init__(self, clock: Callable[[], float], *, restarted: bool) -> None:
+    def __init__(self, clock: Callable[[], float]) -> None:
         self._clock = clock
         self._beat: int | None = None
         self._beat_at = -math.inf
         self._since = math.inf  # the first beat after the latest break
-        self._breaks = int(restarted)  # that have ended, and the time for which the service was down
+        self._breaks = 1  # that have ended, and the time before the service started
 
     def heartbeat(self, value: int) -> None:
         if value != self._beat:

@@ -46,8 +46,8 @@ class Plc:
         self.modbus: Address | None = None  # the address at which that is served
         self._beat, self._design = 0, (service.rig, design_per_hour(service.rig))
         self._work, self._closed = threading.Event(), threading.Event()
-        self._contact = Contact(clock, restarted=bool(earlier))
-        self._commands = Commands(service, self._contact, self._work.set)
+        self._contact = Contact(clock)
+        self._commands = Commands(service, self._contact, self._work.set, is_first_start=not earlier)
         self._stations = {
             role: StationReports(role, self._handshake, station.seq, self._work.set)
             for role, station in service.ledger.stock.stations.items()

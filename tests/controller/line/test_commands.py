@@ -38,6 +38,7 @@ def test_commands_and_states_go_by_packmls_numbers(site):
         (ABORT, 9, 30),
         (CLEAR, 2, 2),
     ]
+    site.wait(0.5)
     site.seq = 0xFFFC  # so that the numbers wrap on the way
     for command, state, reason in steps:
         assert site.command(command) == 0
@@ -75,6 +76,12 @@ def test_a_command_that_waited_for_the_rig_to_come_back_never_moves_it(site):
         site.write(1, [RESET, site.seq])
     assert (site.command(UNHOLD), site[STATE], site.bench.nursery.stretches) == (Result.NOT_NOW, 2, 0)
     assert site.command(RESET) == 0
+
+
+def test_a_command_that_is_left_over_from_a_dry_run_never_moves_a_new_rig(site):
+    site.write(0, [1, RESET, 12])
+    site.until(COMMAND_ACK, 12)
+    assert (site[RESULT], site[STATE]) == (Result.STALE, 2)
 
 
 @pytest.mark.parametrize("command", [UNHOLD, STOP])
