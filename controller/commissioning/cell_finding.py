@@ -26,6 +26,20 @@ def find_cells(centres: Floats, down: int, across: int) -> Lattice | None:
     if not _LEAST_FILLED <= len(centres) / size.prod() <= 2 or not spread.all():
         return None
     points = (centres - centres.mean(axis=0)) / spread
+    best = _best_fit(points, size)
+    if not _fills(projected(best, points), size):
+        return None
+    # Perspective can bend a tray that has a row more or less into a fair fit, but its own shape fits better.
+    misfit = _misfit(projected(best, points), size)
+    for other in size + np.array([(-1, 0), (0, -1), (1, 0), (0, 1)]):
+        as_likely = other.min() > 1 and abs(other.prod() - len(points)) <= abs(size.prod() - len(points))
+        if as_likely and _misfit(projected(_best_fit(points, other), points), other) < misfit:
+            return None
+    corners = projected(np.linalg.pinv(best).astype(float), size / 2 + _OUTWARDS * size / 2)
+    return Lattice(as_complex(corners * spread + centres.mean(axis=0)), down, across, (0, 0))
+
+
+def _best_fit(points: Floats, size: Floats) -> Floats:
     outermost = [np.argsort(-points @ outwards)[:_BOXES_FOR_A_CORNER] for outwards in _OUTWARDS]
     corner_cells = size / 2 + _OUTWARDS * (size - 1) / 2
     tries = [_mapping(points[list(boxes)], corner_cells) for boxes in product(*outermost) if len(set(boxes)) == 4]
@@ -35,11 +49,7 @@ def find_cells(centres: Floats, down: int, across: int) -> Lattice | None:
         tries.append(_mapping(first, corner_cells - np.outer(corner, step) * _OUTWARDS))
     tries.sort(key=lambda matrix: _misfit(projected(matrix, points), size))
     fits = (_fitted(matrix, points, size) for matrix in tries[:_FITTED_TRIES])
-    best = min(fits, key=lambda matrix: _misfit(projected(matrix, points), size))
-    if not _fills(projected(best, points), size):
-        return None
-    corners = projected(np.linalg.pinv(best).astype(float), size / 2 + _OUTWARDS * size / 2)
-    return Lattice(as_complex(corners * spread + centres.mean(axis=0)), down, across, (0, 0))
+    return min(fits, key=lambda matrix: _misfit(projected(matrix, points), size))
 
 
 def _mapping(points: Floats, places: Floats) -> Floats:
