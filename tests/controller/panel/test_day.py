@@ -1,6 +1,7 @@
 """A nursery's day at the panel, with landscape trays one behind the other, and permanent barcodes."""
 
 from datetime import UTC, datetime, timedelta
+from functools import partial
 
 from playwright.sync_api import expect
 
@@ -15,6 +16,8 @@ from tests.nursery import csv_of, tray_of
 NURSERY = """
 [ids]
 reusable = true
+[door]
+cuts_power = true
 [shifts]
 start_at = ["{0:%H}:30", "{1:%H}:00"]
 [trays.wide]
@@ -56,6 +59,8 @@ class Day:
     def morning(self):
         """The first trays are drawn and labelled, and the weak plugs are marked."""
         panel = self.panel
+        self.sees("The emergency stop has not been tested.")
+        expect(panel.button("Set up")).to_have_attribute("href", "#setup")
         panel.touch("Reset")
         self.sees("First take out its weak plugs")
         assert self.marked("take_out") == set(map(str, self.maps["A"].cells(Grade.WEAK))) != set()
@@ -106,21 +111,27 @@ class Day:
         self.sees("C is next.", "#toast")
         panel.touch("Close")
         self.put("C")
-        over_target = lambda move: bench.nursery.in_hand and move.end[1] < -340  # noqa: E731
-        bench.at_move(over_target, lambda: bench.board.inject(Mishap.HARD_LIMIT))
+        strike = partial(bench.board.inject, Mishap.HARD_LIMIT)
+        bench.at_move(lambda move: bench.nursery.in_hand and move.end[1] < -340, strike)
         panel.touch("Start C is on the bed")
         self.sees("C is in doubt at")
         panel.touch("Clear", "Reset", "Start C is still on the bed")
         self.sees("Tray C is done.")
 
     def supply_set_aside(self):
+        """The door is opened to change it, and one touch carries on."""
         panel = self.panel
         panel[".caption.supply"].tap()
         panel.touch("Change supply tray", "Change supply tray")
         self.put("A")
         panel.touch("Start A is on the bed")
         self.sees("Put supply tray S2 in place.")
+        self.bench.board.inject(Mishap.DOOR_OPENS)
+        self.sees("Shut the door.")
+        expect(panel.button("Resume")).to_have_count(0)
         self.put("S2")
+        self.bench.board.inject(Mishap.DOOR_SHUTS)
+        self.sees("The head will home first.")
         panel.touch("Resume S2 is in place")
         self.sees("Tray A is done.")
 

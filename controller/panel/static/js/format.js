@@ -6,6 +6,8 @@ export const NONE = "–";
 
 export const count = (number) => (number == null ? NONE : Math.round(number).toLocaleString(locale()));
 
+export const percent = (share) => (share == null ? NONE : `${count(100 * share)}%`);
+
 export const mm = (number, digits = 1) => (number == null ? NONE : number.toFixed(digits).replace("-", "−"));
 
 export function minutesAndSeconds(seconds) {

@@ -12,8 +12,12 @@ export function topBar(screens, current, changeLanguage) {
   const link = (name) =>
     view(
       html("a", { href: `#${name}`, "aria-current": name === current && "page" }),
-      (rig) => name === "setup" && ["operator", "vision"].includes(rig.role),
-      (locked) => [locked && icon("lock"), say(`screen.${name}`)],
+      (rig) => (name === "setup" ? [["operator", "vision"].includes(rig.role), rig.warnings?.length > 0] : []),
+      ([locked, warned]) => [
+        locked && icon("lock"),
+        say(`screen.${name}`),
+        warned && html("i", { class: "dot", title: say("screen.setup.warned"), "aria-hidden": "true" }),
+      ],
     );
   const other = button("language", changeLanguage, language === "en" ? "中文" : "English");
   return [

@@ -2,13 +2,14 @@
 
 import { ask } from "../api.js";
 import { div, html } from "../dom.js";
-import { clock, count, duration, weekday } from "../format.js";
+import { clock, count, duration, percent, weekday } from "../format.js";
 import { figure } from "../run/figures.js";
 import { known, say } from "../language.js";
 import { live } from "../live.js";
 import { queryOf } from "./period.js";
 
 const MOST_LABELS = 8;
+const RATIOS = ["availability", "performance", "quality"];
 const IN_A_LINE = ["starved", "blocked"];
 const BY_HAND = ["tray_change", "supply_change"];
 
@@ -32,6 +33,10 @@ export async function totals(period) {
     ),
     chart(throughputTitle(period), throughput(report.parts, period.span)),
     chart(say("totals.time"), timeSpent(time_s)),
+    div(
+      "card ratios",
+      RATIOS.map((name) => figure(percent(report[name]), say(`totals.${name}`))),
+    ),
   );
 }
 

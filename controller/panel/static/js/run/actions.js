@@ -23,7 +23,7 @@ const offered = (rig) =>
     ? { viewOnly: true }
     : {
         next: ["reset", "start", "unhold", "clear"].find((name) => rig.commands.includes(name)),
-        confirmed: confirmedBy(rig.next_steps),
+        confirmed: confirmedBy(rig.next_steps) ?? (rig.line && rig.state === "held" ? { code: "start_line" } : null),
         stop: rig.commands.includes("stop") && rig.state !== "idle",
       };
 

@@ -20,7 +20,10 @@ const MARKS = ["good", "planted", "empty", "weak", "unknown"];
 export function bed() {
   const shapes = {}; // a station keeps its last, so that the drawing stands still while a line changes trays
   const laidOut = (rig) => {
-    for (const role of ROLES) if (trayAt(rig, role)) shapes[role] = shapeOf(trayAt(rig, role));
+    for (const role of ROLES) {
+      const tray = trayAt(rig, role) ?? (!shapes[role] && rig[`drawn_${role}`]);
+      if (tray) shapes[role] = shapeOf(tray);
+    }
     return [rig.bed, shapes];
   };
   return html(

@@ -4,6 +4,7 @@ import { div, html } from "../dom.js";
 import { count, NONE, minutesAndSeconds } from "../format.js";
 import { view } from "../live.js";
 import { say } from "../language.js";
+import { lastAt } from "./stations.js";
 
 export const figure = (value, name) => div("figure", html("strong", {}, value), html("span", {}, name));
 
@@ -19,12 +20,12 @@ export const figures = () =>
     }),
   ]);
 
-function progress({ drawn_target, left_s, seedlings_per_hour }) {
-  const tray = drawn_target?.wrong_tray ? null : drawn_target;
+function progress(rig) {
+  const tray = rig.drawn_target?.wrong_tray ? null : lastAt(rig, "target");
   return {
     planted: tray?.moved,
     wanted: tray && tray.moved + tray.holes + tray.in_doubt.length,
-    leftS: left_s,
-    perHour: seedlings_per_hour,
+    leftS: rig.left_s,
+    perHour: rig.seedlings_per_hour,
   };
 }

@@ -33,7 +33,7 @@ const trips = () =>
   view(
     html("span", { class: "small" }),
     ({ drawn_target: tray, waste }) => [tray?.trips ?? 0, waste && (tray?.pulled ?? 0)],
-    ([n, pulled]) => [say("head.trips", { n }), pulled != null && [" · ", say("details.pulled", { pulled })]],
+    ([n, pulled]) => [say("head.trips", { n }), pulled != null && [" · ", say("head.pulled", { n: pulled })]],
   );
 
 function bin() {

@@ -13,34 +13,53 @@ const CHORES = ["clear_weak", "check_supply", "shut_door", "will_home"];
 const ONLY_REMARKS = ["out_of_use", "compiling"];
 const SIGNS = { shut_door: "door", will_home: "home", out_of_use: "warning", check_supply: "search" };
 const SAID_BY_THE_HEADLINE = ["ready", "tray_done", "started", "cleared", "stopped", "supply_change"];
-const ROOMY_STEPS = 2;
+const SHOWN_ELSEWHERE = [...Object.keys(CELL_STEPS), "keep_clear"];
+const TIGHTER = ["crowded", "cramped"];
 
 function stepsOf(rig) {
   const wrongTray = rig.drawn_target?.wrong_tray || rig.drawn_supply?.wrong_tray;
   return rig.next_steps
-    .filter(({ code }) => !(code in CELL_STEPS))
+    .filter(({ code }) => !SHOWN_ELSEWHERE.includes(code))
     .map((step) => (wrongTray && step.code === "unhold" ? { ...step, code: "put_back" } : step));
+}
+
+const isForSetup = ({ code }) => code === "misfit" || code.startsWith("setup_");
+
+/** They are said before a Reset that is otherwise routine, and not at every tray. A dot on the Set-up tab stays. */
+function warningsOf({ state, next_steps, warnings }) {
+  const routine = state === "stopped" && !next_steps.some((step) => isForSetup(step) || step.code in CELL_STEPS);
+  return routine ? warnings : [];
 }
 
 export function notice() {
   const card = html("section", { class: "card notice", "aria-live": "polite" });
   watch(card, toneOf, (tone) => (card.dataset.tone = tone));
-  return view(
+  view(
     card,
-    (rig) => [rig.state, rig.cause, stepsOf(rig)],
-    ([state, cause, steps]) => {
-      const crowded = card.classList.toggle("crowded", steps.length > ROOMY_STEPS);
-      const headline = `headline.${cause.code}`;
-      return [
-        html("h1", {}, known(headline) ? say(headline) : stateName({ state, cause })),
-        div(
-          "words",
-          !(crowded && SAID_BY_THE_HEADLINE.includes(cause.code)) && causeOf(cause),
-          inOrder(steps).map((step) => line(step, cause, step === steps.at(-1) && !ONLY_REMARKS.includes(step.code))),
-        ),
-      ];
-    },
+    (rig) => [rig.state, rig.cause, stepsOf(rig), warningsOf(rig)],
+    ([state, cause, steps, warnings]) => [
+      html("h1", {}, known(`headline.${cause.code}`) ? say(`headline.${cause.code}`) : stateName({ state, cause })),
+      div(
+        SAID_BY_THE_HEADLINE.includes(cause.code) ? "words routine" : "words",
+        causeOf(cause),
+        inOrder(steps).map((step) => line([step], cause, step === steps.at(-1) && !ONLY_REMARKS.includes(step.code))),
+        warnings.length > 0 && line(warnings, cause, false),
+      ),
+    ],
   );
+  // Once the buttons below, which take their room first, have been redrawn too.
+  return watch(
+    card,
+    (rig) => [rig.state, rig.cause, rig.next_steps, rig.warnings, rig.commands],
+    () => queueMicrotask(() => fit(card)),
+  );
+}
+
+/** Makes the type smaller only as far as it must be, since nobody scrolls with wet gloves. */
+function fit(card) {
+  const words = card.lastChild;
+  card.classList.remove(...TIGHTER);
+  for (const tighter of TIGHTER) if (words.scrollHeight > words.clientHeight) card.classList.add(tighter);
 }
 
 function inOrder(steps) {
@@ -48,14 +67,17 @@ function inOrder(steps) {
   return [...new Set([...steps.slice(-1), ...chores, ...steps])];
 }
 
-function line(step, cause, leads) {
+function line(steps, cause, leads) {
+  const [step] = steps;
   const sign = step.code === "clear_weak" ? swatch("take_out") : icon(SIGNS[step.code] ?? "note");
-  const forSetup = step.code === "misfit" || step.code.startsWith("setup_");
   return html(
     "div",
     { class: leads ? "lead" : "remark", "data-step": step.code },
     !leads && sign,
-    div("", stepOf(step, cause)),
-    forSetup && html("a", { href: "#setup", class: "button acts" }, say("screen.setup")),
+    div(
+      "",
+      steps.map((each) => stepOf(each, cause)),
+    ),
+    isForSetup(step) && html("a", { href: "#setup", class: "button acts" }, say("screen.setup.link")),
   );
 }

@@ -31,7 +31,6 @@ export const path = ({ tips_mm, park_mm }, radiusMm) =>
 
 /** The index of the pick that begins the trip after the one at `from`. */
 function endOfTrip(stops, from) {
-  const placed = stops.findIndex(([work], n) => n >= from && work === "place");
-  const next = placed < 0 ? -1 : stops.findIndex(([work], n) => n > placed && work === "pick");
+  const next = stops.findIndex(([work], n) => n > from && work === "pick" && stops[n - 1][0] !== "pick");
   return next < 0 ? stops.length : next;
 }
