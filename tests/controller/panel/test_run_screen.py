@@ -96,7 +96,7 @@ def test_a_fault_is_explained_in_both_languages_and_recovered_from(bench, open_p
     panel = open_panel(bench, locale="zh-CN")
     expect(panel[".notice .cause"]).to_have_text("控制板报警")
     expect(panel[".notice .step"]).to_contain_text("请检查急停按钮和限位开关")
-    expect(panel[".notice .detail"].first).to_contain_text("a limit switch was hit")
+    expect(panel[".notice .detail"].first).to_contain_text("碰到了限位开关")
     panel.touch("English")
     expect(panel[".notice .step"]).to_contain_text(bench.now.cause.values["remedy"])
     expect(panel.cell("target", doubt)).to_have_attribute("data-mark", "doubt")

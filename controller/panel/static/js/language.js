@@ -1,6 +1,7 @@
 // What the panel says, in the language that was chosen in this browser.
 
 import { html } from "./dom.js";
+import { inChinese } from "./messages.js";
 
 const LOCALES = { en: "en-GB", zh: "zh-CN" };
 const LONGEST_NAME = 22;
@@ -49,5 +50,8 @@ export function fitted(id) {
   return html("bdi", { class: "fitted", title: id }, parts);
 }
 
-/** The service's own sentences, which are always English. */
-export const detail = (text) => html("p", { class: "detail", lang: "en" }, text);
+/** The service's own sentences, which arrive in English. */
+export function detail(text) {
+  const shown = language === "zh" && text ? inChinese(text) : text;
+  return html("p", { class: "detail", lang: shown === text ? "en" : locale() }, shown);
+}
