@@ -1,12 +1,12 @@
 """Procedures that move the head and work its grippers, and confirm that they did."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 
 from drivers import gcode
 from drivers.check import ProgramCheck
-from drivers.faults import Misplaced
+from drivers.faults import LiftStuck, Misplaced
 from drivers.grbl import actions
 from drivers.grbl.actions import WAIT_FOR_REST, Action, Move, Switch
 from drivers.grbl.outputs import Outputs
@@ -161,7 +161,7 @@ class Positioner:
         wire = self._wire
         if move.raised:
             yield from self.outputs.verify()
-            yield from self.sensors.require_lifts(move.raised)
+            yield from self._require_lifts(move.raised)
         yield from self._begin()
         self.sent, self._under_way, self._moving, self._placed = move.leaves, move, True, False
         self.tracker.extend(move.leaves.start)
@@ -173,6 +173,17 @@ class Positioner:
         # ran. It is never sent again.
         yield from self.outputs.fence()
         yield from self.outputs.verify()
+
+    def _require_lifts(self, raised: Mapping[int, bool]) -> Script[None]:
+        try:
+            yield from self.sensors.require_lifts(raised)
+        except LiftStuck:
+            # A valve that outlasts the reset would drive a jammed lift down on the hand that frees it.
+            grippers = self.mechanics.grippers
+            jammed = [grippers[n].lift for n, up in raised.items() if not up and self.sensors.raised.get(n)]
+            yield from self.switch_at_rest([lift.up for lift in jammed if lift], "")
+            yield from self._wire.answered()
+            raise
 
     def _switch(self, switch: Switch) -> Script[None]:
         if switch.grips and not self._placed:

@@ -112,6 +112,11 @@ def test_a_lift_that_stays_up_is_a_fault_before_the_plunge(firmware):
     with pytest.raises(LiftStuck, match="gripper 3 has not come down") as stuck:
         harness.do(*to_stop(PICK.point, down=(2, 3)))
     assert (stuck.value.gripper, harness.gantry.position.z_mm) == (3, -2)
+    freed = []
+    harness.gantry.head.on_lift = freed.append
+    harness.machine.inject(Mishap.HEAD_MENDED)
+    harness.wait(1)
+    assert freed == [], "it must not strike the hand that frees it"
 
 
 @relatives
