@@ -26,6 +26,7 @@ EXAMPLES = {
     ),
     "t.txt: 27 of 69 boxes lie outside the tray.": "t.txt：69 个检测框中有 27 个在穴盘之外。",
     'tray "t": there is no grade for A1, A2 and 40 more.': '穴盘 "t"：以下穴孔没有等级：A1, A2 及另外 40 个。',
+    "Line 4: the box has a negative width or height.": "第 4 行：检测框的宽或高为负数。",
     "Unknown, because there is no box: D3, E2.": "因没有检测框，记为未知：D3, E2。",
     "The tray has moved by 0.3 cells to the left and 0.4 cells up in the image.": (
         "穴盘在图像中向左偏移了 0.3 个穴距、向上偏移了 0.4 个穴距。"
@@ -34,8 +35,8 @@ EXAMPLES = {
         "无法复位：设备当前为“已暂停”，而复位只能在“已停止”或“就绪”时进行。请先按“继续”或“停止”。"
     ),
     'The board refused "G4 P0.5": it is busy (error 8).': '控制板拒绝了 "G4 P0.5"：控制板正忙（错误 8）。',
-    # As the first release stored it. Today's source builds it from two parts.
-    "The gripper's output is not as it was commanded.": "夹爪的输出与指令不符。",
+    # Only in the ledgers of the first release.
+    "The board stopped: it made a hard stop (alarm 13).": "控制板已停机：发生了紧急制动（报警 13）。",
 }
 NAMES = ["empty", "the header", "Reset first. good.csv", "a, line 3.csv", "a: b", '12" tray', "<1>{0}$&", "苗 🌱.csv"]
 QUOTED = ["good", "Reset first. It is busy", 'x" is not a grade. "y', "a, line 3: b", "\\", "<0>{1}$&", ""]

@@ -24,6 +24,7 @@ const catalogues = await Promise.all(["messages", "words"].map(read));
 const TEMPLATES = catalogues
   .flatMap(Object.entries)
   .filter(([, chinese]) => chinese !== null)
+  .flatMap(withCapital)
   .sort(([one], [other]) => other.length - one.length) // so that in a tie, one long template beats several short ones
   .map(([english, chinese]) => ({
     pieces: english.split(/\{\d\}/),
@@ -32,6 +33,12 @@ const TEMPLATES = catalogues
     // "line {0}" would fit the start of any sentence about a line, and so a short template takes no unknown words.
     strict: (english.match(/[a-z']+/gi)?.length ?? 0) < FEWEST_TELLING_WORDS,
   }));
+
+/** Set-up gives a reader's problem a capital, to make it a sentence. */
+function withCapital(entry) {
+  const [english, chinese] = entry;
+  return /^[a-z].* /.test(english) ? [entry, [english[0].toUpperCase() + english.slice(1), chinese]] : [entry];
+}
 
 /** A sentence that the catalogues do not know stays as it is. */
 export function inChinese(text) {
