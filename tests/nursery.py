@@ -49,7 +49,7 @@ class Nursery:
         self.after_gripper = lambda event: None  # runs in the board's thread, before the board answers
         self.after_move = lambda stretch: None
         self.lock = threading.RLock()
-        self._head = None
+        self._tips = {}
 
     @property
     def in_hand(self):
@@ -62,12 +62,11 @@ class Nursery:
     def has_plug(self, gripper=1):
         return gripper in self.hands
 
-    def drop(self, gripper=1):
-        """A plug slips out of a closed gripper. The worst is assumed: over a hole, it falls in."""
-        dx_mm, dy_mm = self._offset_mm(gripper)
-        role, cell = self._cell_under(self._head[0] + dx_mm, self._head[1] + dy_mm)
+    def drop(self, gripper=1, at_mm=None):
+        """A plug slips out of a closed gripper, by default where that is now. Anywhere over a hole, it falls in."""
+        role, cell = self._cell_under(*(at_mm or self._tips[gripper])[:2], slack_mm=math.inf)
         self.dropped += 1
-        if self.hands.pop(gripper) == "seedling" and role is Role.TARGET:
+        if self.hands.pop(gripper) == "seedling" and role is Role.TARGET and cell not in self.bed[role].plugs:
             self.bed[role].seedlings.add(cell)
 
     def on_gripper(self, event):
@@ -85,13 +84,13 @@ class Nursery:
 
     def on_move(self, stretch):
         self.stretches += 1
-        self._head = stretch.end
+        self._tips = {number: tip.end for number, tip in stretch.tips.items()}
         heights = self.rig.heights
         sideways = math.dist(stretch.start[:2], stretch.end[:2]) > SLACK_MM
         for number, tip in stretch.tips.items():
             clearance = heights.clear_loaded_mm if number in self.hands else heights.clear_empty_mm
             if sideways and min(tip.start.z_mm, tip.end.z_mm) < clearance - SLACK_MM:
-                self.offences.append(f"gripper {number} moved sideways below clearance: {stretch}")
+                self._move_low(number, stretch)
         self.after_move(stretch)
 
     def wrong_cells(self, tray_id, cells):
@@ -102,6 +101,12 @@ class Nursery:
             for name, grade in cells.items()
             if grade != Grade.UNKNOWN and (grade == Grade.GOOD) != (Cell.parse(name) in real)
         ]
+
+    def _move_low(self, number, stretch):
+        self.offences.append(f"gripper {number} moved sideways below clearance: {stretch}")
+
+    def _spill(self, role, cell, event):
+        self.offences.append(f"let go of waste outside the chute: {event}")
 
     def _close(self, number, role, cell):
         if role is None:
@@ -124,7 +129,7 @@ class Nursery:
         if self._is_over_chute(event):
             self.discarded += 1
         elif load == "waste":
-            self.offences.append(f"let go of waste outside the chute: {event}")
+            self._spill(role, cell, event)
         elif role is None:
             self.dropped += 1
         else:
@@ -141,25 +146,24 @@ class Nursery:
     def _is_kept_for_waste(self, number):
         return self.rig.head and self.rig.head.grippers[number - 1].waste_only
 
-    def _offset_mm(self, number):
-        return self.rig.head.grippers[number - 1].offset_mm if self.rig.head else (0, 0)
-
     def _working_mm(self, role):
         return self.rig.heights.pick_mm if role is Role.SUPPLY else self.rig.heights.place_mm
 
-    def _cell_under(self, x_mm, y_mm):
-        """The cell whose centre a tip is above, if any."""
-        slack_mm = SLACK_MM + (self.rig.head.tolerance_mm if self.rig.head else 0)
+    def _cell_under(self, x_mm, y_mm, slack_mm=None):
+        """The cell that a tip is above, if any: by default, above its very centre."""
+        slack_mm = slack_mm or SLACK_MM + (self.rig.head.tolerance_mm if self.rig.head else 0)
         for role, tray in list(self.bed.items()):
-            corners = getattr(self.rig.trays[tray.graded.tray_type], role)
-            for cell, _ in tray.graded.items():
-                across, down = cell.column / (tray.graded.columns - 1), cell.row / (tray.graded.rows - 1)
-                centre = [
-                    a1 + across * (row_end - a1) + down * (column_end - a1)
-                    for a1, row_end, column_end in zip(
-                        corners.a1_mm, corners.row_end_mm, corners.column_end_mm, strict=True
-                    )
-                ]
-                if math.dist(centre, (x_mm, y_mm)) < slack_mm:
-                    return role, cell
+            grades = tray.graded
+            corners = getattr(self.rig.trays[grades.tray_type], role)
+            a1 = complex(*corners.a1_mm)
+            across = (complex(*corners.row_end_mm) - a1) / (grades.columns - 1)
+            down = (complex(*corners.column_end_mm) - a1) / (grades.rows - 1)
+            tip = complex(x_mm, y_mm) - a1
+            row, column = (
+                round((tip / across).imag / (down / across).imag),
+                round((tip / down).imag / (across / down).imag),
+            )
+            is_inside = 0 <= row < grades.rows and 0 <= column < grades.columns
+            if is_inside and abs(tip - row * down - column * across) < slack_mm:
+                return role, Cell(row, column)
         return None, None

@@ -1,45 +1,36 @@
 """A quick campaign. `python -m benchmarks.campaign` runs the long one."""
 
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from random import Random
 
-from drivers.simulator import Flavour, Mishap
-from tests.campaign.faults import BLANK_EEPROM, FAULTS, spread
+from controller.line.simulator import Mishap as LineMishap
+from drivers.simulator import Mishap
+from tests.campaign.builds import BUILDS
+from tests.campaign.faults import FAULTS, spread
 from tests.campaign.shift import Record, work_shift
-from tests.campaign.site import Build
 
 SEED = 0
-BUILDS = (
-    Build(misses=0.0, closes_on_reset=False, reboots_on_open=False),
-    Build(misses=0.18, closes_on_reset=True, reboots_on_open=True),
-    Build(misses=0.05, closes_on_reset=False, reboots_on_open=False, flavour=Flavour.GRBLHAL),
-)
-ONLY_IN_THE_DRIVERS_TESTS = {
-    Mishap.RESET_HELD,
-    Mishap.STOP_CUTS_MOTORS,
-    Mishap.STOP_WITH_CONTACT,
-    Mishap.STOP_RELEASED,
-    Mishap.LIFT_STICKS_UP,
-    Mishap.LIFT_STICKS_DOWN,
-    Mishap.PLUG_SENSOR_STUCK_ON,
-    Mishap.PLUG_SENSOR_STUCK_OFF,
-    Mishap.HEAD_MENDED,
-    Mishap.FLIPPED_BIT,
-}
+AT_ONCE = 3  # a shift is mostly waiting
+RIGS = (*BUILDS[:4], BUILDS[5], BUILDS[6], replace(BUILDS[4], own_process=True))
+UNSEEN_BY_ANY_SOFTWARE = {Mishap.STOP_CUTS_MOTORS}
 
 
-def test_no_mishap_of_the_simulated_board_is_left_out():
-    used = {mishap for fault in (*FAULTS, BLANK_EEPROM) for mishap in (*fault.strike, *fault.mend)}
-    assert used == set(Mishap) - ONLY_IN_THE_DRIVERS_TESTS
+def test_no_mishap_of_the_simulated_board_or_line_is_left_out():
+    assert {mishap for fault in FAULTS for mishap in fault.strike + fault.mend} == set(Mishap) - UNSEEN_BY_ANY_SOFTWARE
+    assert {fault.line for fault in FAULTS if fault.line} == set(LineMishap)
 
 
 def test_no_kind_of_fault_loses_track_of_a_seedling_or_moves_the_rig_unasked(tmp_path_factory):
-    aims, record = list(spread(FAULTS, Random(SEED))), Record()
-    with ThreadPoolExecutor(len(BUILDS)) as pool:  # a shift is mostly waiting
+    shares, record = {build: [] for build in RIGS}, Record()
+    for fault in sorted(FAULTS, key=lambda fault: sum(bool(fault.needs(build)) for build in RIGS)):
+        min((share for build, share in shares.items() if fault.needs(build)), key=len).append(fault)
+    with ThreadPoolExecutor(AT_ONCE) as pool:
         shifts = [
-            pool.submit(work_shift, tmp_path_factory.mktemp("shift"), build, aims[n :: len(BUILDS)], SEED + n, record)
-            for n, build in enumerate(BUILDS)
+            pool.submit(work_shift, tmp_path_factory.mktemp("shift"), build, aims, seed, record)
+            for seed, (build, share) in enumerate(shares.items(), start=SEED)
+            for aims in [list(spread(share, build, Random(seed)))]
         ]
     for shift in shifts:
         shift.result()
-    assert sorted(name for name, _, _ in record.struck) == sorted(fault.name for fault, _ in aims)
+    assert sorted(name for name, _, _ in record.struck) == sorted(fault.name for fault in FAULTS)

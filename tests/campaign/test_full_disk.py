@@ -5,8 +5,9 @@ from random import Random
 
 import pytest
 
+from tests.campaign.builds import Build
 from tests.campaign.operator import Operator
-from tests.campaign.site import Build, Site
+from tests.campaign.site import Site
 
 
 def fill_disk_at_gripper(site, log, number):
@@ -24,7 +25,7 @@ def fill_disk_at_gripper(site, log, number):
 
 @pytest.mark.skipif(not hasattr(resource, "prlimit"), reason="Only Linux can limit another process.")
 def test_a_disk_that_really_fills_parks_the_rig_and_loses_nothing(tmp_path):
-    with Site(tmp_path, Build(misses=0.0, closes_on_reset=False, reboots_on_open=False), seed=0) as site:
+    with Site(tmp_path, Build(own_process=True), seed=0) as site:
         operator = Operator(site, Random(0))
         for moment in (1, 2):  # at a pick, and at a planting
             free_space = fill_disk_at_gripper(site, tmp_path / "state" / "ledger.sqlite3-wal", moment)
