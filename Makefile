@@ -12,6 +12,7 @@ demo: .venv/.product
 test: .venv/.dev
 	$(BIN)/python -m compileall -q controller drivers planners
 	$(BIN)/python -c "import planners; list(map(planners.warm_up, planners.METHODS))"
+	$(BIN)/python -c "import pathlib, controller.rig as r, controller.planning as p; p.warm_up(r.load_rig(pathlib.Path('config/four-grippers.toml')))"
 	$(BIN)/pytest --numprocesses 3 --dist worksteal
 
 ## check: style, types and the direction of imports

@@ -21,7 +21,11 @@ _WORK = {PICK: Work.PICK, PLACE: Work.PLACE, PULL: Work.PULL, DISCARD: Work.DISC
 def stops_for(rig: Rig, target: GradeMap, supply: GradeMap, planning: Planning, start: Start) -> list[Stop]:
     assert planning.objective is not None
     problem = head_problem(rig, target, supply, planning.objective, start)
-    if planning.planner in (Planner.SWARM, Planner.GREEDY):
+    if planning.planner is Planner.SWARM:
+        from planners.head.search import swarm  # imports numba, which the other two may not need
+
+        tour, _ = swarm.solve(problem, planning.seed, **planning.settings)
+    elif planning.planner is Planner.GREEDY:
         tour = trips.build(problem, Greedy(problem))
     else:
         _, pairs = transfers(rig, target, supply, planning, start.pose.position.point)

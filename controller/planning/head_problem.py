@@ -17,7 +17,7 @@ from controller.trays import Cell, GradeMap, Role
 from drivers import timing
 from drivers.mechanics import Axis
 from drivers.motion import Grip, Point, Release
-from planners.head.problem import AT_PARK, NO_CELL, Costs, Hand, HeadProblem, Pace, Station
+from planners.head.problem import AT_PARK, NO_CELL, Costs, Hand, HeadProblem, Lifts, Pace, Station
 
 TIE_BREAK_MM_S = 0.001  # of two equally short paths, the objective `distance` takes the one with fewer strokes
 
@@ -95,10 +95,11 @@ def _costs(rig: Rig, objective: Objective, start_mm: float) -> Costs:
     strokes[:, AT_PARK] = free[:, AT_PARK]
     close_s, open_s = (timing.step_s(step, rig.parked, mechanics) for step in (Grip(), Release()))
     work = np.array([close_s, open_s, close_s, open_s, 0, 0])
+    no_lifts = Lifts(0.0, 0.0, timing.DWELL_STEP_S)
     if objective is Objective.DISTANCE:
-        pace = Pace(0.0, 0.0, 0.0, 0.0, math.inf, 0.0, 0.0, timing.DWELL_STEP_S)
-        return Costs(pace, heights, strokes * TIE_BREAK_MM_S, work * TIE_BREAK_MM_S)
+        lengths = Pace(0.0, 0.0, 0.0, 0.0, empty_path=1.0, loaded_path=1.0)
+        return Costs(lengths, no_lifts, heights, strokes * TIE_BREAK_MM_S, work * TIE_BREAK_MM_S)
     x, y, lift = mechanics.x, mechanics.y, mechanics.gripper.lift
-    axes = x.speed_mm_s, y.speed_mm_s, x.accel_mm_s2, y.accel_mm_s2, speeds.carry_mm_s or math.inf
-    lifts = (lift.lower_s, lift.raise_s) if lift else (0, 0)
-    return Costs(Pace(*map(float, (*axes, *lifts, timing.DWELL_STEP_S))), heights, strokes, work)
+    limits = x.speed_mm_s, y.speed_mm_s, x.accel_mm_s2, y.accel_mm_s2, math.inf, speeds.carry_mm_s or math.inf
+    lifts = Lifts(float(lift.lower_s), float(lift.raise_s), timing.DWELL_STEP_S) if lift else no_lifts
+    return Costs(Pace(*(1 / limit for limit in limits)), lifts, heights, strokes, work)

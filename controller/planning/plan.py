@@ -2,8 +2,9 @@
 
 import math
 import time
+from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -12,11 +13,11 @@ from controller.choices import Objective, Planner
 from controller.planning import any_head, one_gripper
 from controller.planning.choreography import Choreography, Pose
 from controller.planning.start import Start
-from controller.planning.stops import Stop, Work
+from controller.planning.stops import Stop, Work, in_trips
 from controller.rig import Rig
-from controller.trays import Cell, Grade, GradeMap
+from controller.trays import Cell, Grade, GradeMap, Role
 from drivers import gcode, timing
-from drivers.check import ProgramCheck
+from drivers.check import ProgramCheck, WorkPlaces
 from drivers.motion import Point
 
 
@@ -24,7 +25,7 @@ class Move(NamedTuple):
     pick: Cell
     place: Cell
     gripper: int
-    trip: int  # in which it is planted. The number rises at each pick that follows other work
+    trip: int  # in which it is planted
 
 
 class Pull(NamedTuple):
@@ -71,7 +72,7 @@ def plan_tray(
     objective = Objective(objective or rig.planning.objective or usual)
     choices = {"planner": planner, "objective": objective, "seed": rig.planning.seed if seed is None else seed}
     if supply is None or start.out_of_use.issuperset(rig.planters):
-        supply = replace(target, grades=((Grade.EMPTY,) * target.columns,) * target.rows)
+        supply = _any_tray(rig, Role.SUPPLY, Grade.EMPTY)
 
     began = time.perf_counter()
     stops_for = one_gripper.stops_for if _is_the_papers_rig(rig) else any_head.stops_for
@@ -82,7 +83,8 @@ def plan_tray(
     pose, mechanics = start.loaded_pose, rig.mechanics
     steps = Choreography(rig).tour(stops, pose)
     lines = gcode.program(steps, pose.position, mechanics)
-    ProgramCheck(mechanics, pose.position, closed=pose.loaded, lowered=pose.lowered).passed(lines)
+    places = _work_places(rig, target, supply, stops)
+    ProgramCheck(mechanics, pose.position, closed=pose.loaded, lowered=pose.lowered, places=places).passed(lines)
     return Plan(
         planner=planner,
         objective=objective,
@@ -102,18 +104,35 @@ def warm_up(rig: Rig, planner: Planner | None = None) -> None:
     planner = planner or rig.planning.planner
     if _is_the_papers_rig(rig) or planner not in (Planner.SWARM, Planner.GREEDY):
         planners.warm_up(planner.value)
+    else:
+        # One kernel serves every problem, so the smallest will do.
+        target, supply = (_any_tray(rig, role, Grade.GOOD) for role in (Role.TARGET, Role.SUPPLY))
+        plan_tray(rig, target.regraded(Cell(0, 0), Grade.EMPTY), supply, planner=planner)
+
+
+def _any_tray(rig: Rig, role: Role, grade: Grade) -> GradeMap:
+    name, shape = next((name, shape) for name, shape in rig.trays.items() if role in shape.roles)
+    return GradeMap(name, ((grade,) * shape.columns,) * shape.rows)
 
 
 def _is_the_papers_rig(rig: Rig) -> bool:
     return len(rig.grippers) == 1 and rig.waste is None
 
 
-def _moves_and_pulls(stops: Iterable[Stop], start: Start) -> tuple[tuple[Move, ...], tuple[Pull, ...]]:
-    in_hand, trip, before = dict(start.seedlings), 1, Work.PICK
-    moves, pulls = [], []
+def _work_places(rig: Rig, target: GradeMap, supply: GradeMap, stops: Iterable[Stop]) -> WorkPlaces:
+    """Taken from the cells and not from where the stops are, so that a stop in the wrong place fails the check."""
+    on_supply, on_target = rig.grid(supply, Role.SUPPLY), rig.grid(target, Role.TARGET)
+    tips = defaultdict(list)
     for stop in stops:
-        trip += stop.work is Work.PICK and before is not Work.PICK
-        before = stop.work
+        for gripper, cell in stop.cells.items():
+            tips[gripper].append((on_supply if stop.work is Work.PICK else on_target).centre(cell))
+    return WorkPlaces(tips, rig.head.tolerance_mm if rig.head else 0.0)
+
+
+def _moves_and_pulls(stops: Iterable[Stop], start: Start) -> tuple[tuple[Move, ...], tuple[Pull, ...]]:
+    in_hand = dict(start.seedlings)
+    moves, pulls = [], []
+    for trip, stop in in_trips(stops):
         for gripper, cell in stop.cells.items():
             match stop.work:
                 case Work.PICK:

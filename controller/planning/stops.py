@@ -1,6 +1,6 @@
 """A plan is a row of stops. At each, the head stands still while one or more grippers work."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from enum import StrEnum
 
@@ -29,3 +29,12 @@ class Stop:
     @property
     def grippers(self) -> tuple[int, ...]:
         return tuple(sorted(self.cells))
+
+
+def in_trips(stops: Iterable[Stop]) -> Iterator[tuple[int, Stop]]:
+    """Each stop with the number of its trip, which starts at 1 and rises at each pick that follows other work."""
+    trip, before = 1, Work.PICK
+    for stop in stops:
+        trip += stop.work is Work.PICK and before is not Work.PICK
+        before = stop.work
+        yield trip, stop

@@ -27,34 +27,47 @@ class Station(NamedTuple):
 
 
 class Pace(NamedTuple):
-    """What a sideways move costs: the seconds from rest to rest, or its length if the speeds are 0."""
+    """What a sideways move costs from rest to rest. The axes move in step, so the most limited sets the pace.
 
-    speed_x: float
-    speed_y: float
-    accel_x: float
-    accel_y: float
-    carry_speed: float  # along the path, while any gripper is loaded
-    lower: float  # lifts move while the head does. What is left of their time is a wait,
-    raise_: float
-    wait_step: float  # which is rounded up to whole steps
+    These are 1 / speed and 1 / acceleration. With 1 along the path and 0 for the rest, a move costs its length.
+    """
 
-    def travel(self, offsets: Floats, loaded: bool) -> Floats:
-        dx, dy = np.abs(offsets).T
-        if not self.speed_x:
-            return np.asarray(np.hypot(dx, dy))
-        cruise = np.maximum(dx / self.speed_x, dy / self.speed_y)
-        if loaded:
-            cruise = np.maximum(cruise, np.hypot(dx, dy) / self.carry_speed)
-        effort = np.maximum(dx / self.accel_x, dy / self.accel_y)
-        trapezoid = cruise + effort / np.maximum(cruise, 1e-12)
-        return np.asarray(np.where(cruise**2 > effort, trapezoid, 2 * np.sqrt(effort)))
+    cruise_x: float
+    cruise_y: float
+    effort_x: float
+    effort_y: float
+    empty_path: float
+    loaded_path: float  # while any gripper is loaded
+
+
+class Lifts(NamedTuple):
+    """Lifts move while the head does. What is left of their time is a wait, which is rounded up to whole steps."""
+
+    lowering: float
+    raising: float
+    wait_step: float
 
 
 class Costs(NamedTuple):
     pace: Pace
+    lifts: Lifts
     heights: Floats  # [height]: Z is up
     strokes: Floats  # [from height, to height]
     work: Floats  # [what is done]: closing or opening the grippers
+
+    def travel(self, offsets: Floats, loaded: bool) -> Floats:
+        pace, (dx, dy) = self.pace, np.abs(offsets).T
+        along_path = np.hypot(dx, dy) * (pace.loaded_path if loaded else pace.empty_path)
+        cruise = np.maximum(np.maximum(dx * pace.cruise_x, dy * pace.cruise_y), along_path)
+        effort = np.maximum(dx * pace.effort_x, dy * pace.effort_y)
+        # A move that is too short to reach its top speed takes twice the root of its effort.
+        cruise = np.maximum(cruise, np.sqrt(effort) + 1e-12)
+        return np.asarray(cruise + effort / cruise)
+
+    def stop(self, work: int) -> float:
+        """About what a stop costs beside the way there."""
+        depth = {PICK: IN_SUPPLY, DISCARD: CLEAR_LOADED}.get(work, IN_TARGET)
+        return float(self.strokes[CLEAR_LOADED, depth] + self.work[work] + self.strokes[depth, CLEAR_LOADED])
 
 
 class Hand(NamedTuple):

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from planners.head.problem import CLEAR_LOADED, IN_SUPPLY, NO_CELL, PICK, PLACE, HeadProblem, Station
+from planners.head.problem import NO_CELL, PICK, PLACE, HeadProblem, Station
 from planners.kernels.arrays import Flags, Floats, Ints
 
 
@@ -12,14 +12,12 @@ class Greedy:
     """Pick where the most seedlings are had for the cost. Then go to the nearest hole, and do all that can be done."""
 
     def __init__(self, problem: HeadProblem) -> None:
-        self._problem, costs = problem, problem.costs
-        strokes = costs.strokes[CLEAR_LOADED, IN_SUPPLY] + costs.strokes[IN_SUPPLY, CLEAR_LOADED]
-        self._pick_cost = strokes + costs.work[PICK]
+        self._problem = problem
 
     def stops(self, work: int, sites: Ints, most: int, at: tuple[float, float]) -> Iterator[dict[int, int]]:
         sites, cost = _with_work(self._problem, work, sites, at)
         if work == PICK:
-            cost = (cost + self._pick_cost) / np.minimum((sites != NO_CELL).sum(axis=1), most)
+            cost = (cost + self._problem.costs.stop(PICK)) / np.minimum((sites != NO_CELL).sum(axis=1), most)
         for site in cost.argsort(kind="stable"):
             yield {gripper: cell for gripper, cell in enumerate(sites[site].tolist()) if cell != NO_CELL}
 
@@ -63,4 +61,4 @@ def _with_work(problem: HeadProblem, work: int, sites: Ints, at: tuple[float, fl
     sites = sites[sites.max(axis=1) != NO_CELL]
     grippers = sites.argmax(axis=1)
     xy = (problem.supply if work == PICK else problem.target).xy[sites.max(axis=1), grippers]
-    return sites, problem.costs.pace.travel(xy - at, loaded=work == PLACE)
+    return sites, problem.costs.travel(xy - at, loaded=work == PLACE)

@@ -49,6 +49,14 @@ def inline(function: Function) -> Function:
     return _compiled(function, no_cpython_wrapper=True, forceinline=True)
 
 
+def merged(function: Function) -> Function:
+    """A step that is compiled only as a part of its caller.
+
+    Numba optimises a step anew with everything that it calls, so a small one above many large ones is slow to compile.
+    """
+    return _compiled(function, no_cpython_wrapper=True, inline="always")
+
+
 def _compiled(function: Function, **options: Any) -> Function:
     # Without numba's runtime (_nrt) a function cannot allocate, and passes arrays without counting references.
     options |= {"_nrt": False, "no_cfunc_wrapper": True, "error_model": "numpy"}

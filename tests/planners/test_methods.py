@@ -120,11 +120,12 @@ def test_every_kernel_releases_the_gil():
 def test_after_warming_up_no_problem_needs_another_compilation():
     for method in METHODS:
         warm_up(method)
-    assert all(kernel.signatures for kernel in kernels())
+    public = [kernel for kernel in kernels() if not kernel.__module__.startswith("planners.head")]
+    assert all(kernel.signatures for kernel in public)
     for method in METHODS:
         for size in [(1, 1), (3, 1), (1, 3), (3, 9), (9, 9), (7, 30), (105, 12)]:
             plan(two_trays(0, *size).problem, method, **QUICK.get(method, {}))
-    assert all(len(kernel.signatures) == 1 for kernel in kernels())
+    assert all(len(kernel.signatures) == 1 for kernel in public)
 
 
 def python(code, **environment):

@@ -12,7 +12,7 @@ from controller.rig import REFERENCE_RIG, Rig
 from controller.trays import Cell, Grade, GradeMap, Role
 from drivers.motion import Position
 
-FOUR = tomllib.loads(REFERENCE_RIG.with_name("four-grippers.toml").read_text())
+SHIPPED = tomllib.loads(REFERENCE_RIG.with_name("four-grippers.toml").read_text())
 CHUTE = {"centre_mm": [-355, -300], "size_mm": [40, 480]}
 LETTERS = {"g": Grade.GOOD, "e": Grade.EMPTY, "w": Grade.WEAK, "u": Grade.UNKNOWN}
 
@@ -29,9 +29,9 @@ def head_rig(offsets=None, *, waste_only=(), lifts=True, y_mm=(-1000, 300), head
         for index, offset in enumerate(offsets or in_line(4))
     ]
     x, y = ({"min_mm": low, "max_mm": high} for low, high in ((-900, 100), y_mm))
-    axes = FOUR["axes"] | {"x": FOUR["axes"]["x"] | x, "y": FOUR["axes"]["y"] | y}
-    table = {key: value for key, value in FOUR.items() if key != "waste"}
-    table |= {"axes": axes, "head": FOUR["head"] | {"grippers": grippers} | (head or {})}
+    axes = SHIPPED["axes"] | {"x": SHIPPED["axes"]["x"] | x, "y": SHIPPED["axes"]["y"] | y}
+    table = {key: value for key, value in SHIPPED.items() if key != "waste"}
+    table |= {"axes": axes, "head": SHIPPED["head"] | {"grippers": grippers} | (head or {})}
     return Rig.model_validate(table | {key: value for key, value in sections.items() if value is not None})
 
 
@@ -80,7 +80,7 @@ def any_situation(random, rows=5, columns=3, most_holes=15, most_seedlings=15):
         trays=small_trays(rows, columns, 0 if narrow else random.choice([0, 0, 0.9])),
         park={"at_mm": [-660, -200 - 36 * (rows - 1)]},
         speeds=random.choice([{}, {}, {"carry_mm_s": 250, "plunge_mm_s": 120}]),
-        heights=FOUR["heights"] | {"place_mm": random.choice([-120, -110])},
+        heights=SHIPPED["heights"] | {"place_mm": random.choice([-120, -110])},
     )
     target = _scattered(random, rows, columns, "g", "ew", random.randint(0, most_holes))
     supply = _scattered(random, rows, columns, "e", "g", random.randint(0, most_seedlings))

@@ -25,11 +25,6 @@ FULL = tray(["gg", "gg"], "small")
 BOTH_LOADED = Start(Pose(TWO.parked), {1: Cell(1, 0), 2: Cell(0, 0)})
 
 
-@pytest.fixture(autouse=True)
-def _unchecked(monkeypatch):
-    monkeypatch.setattr("controller.planning.plan.ProgramCheck.passed", lambda *_: None)
-
-
 def most_that_can_be_planted(rig, target, supply, start):
     """From the hand, and in all: found by trying every order of one seedling at a time."""
 

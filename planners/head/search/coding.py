@@ -1,0 +1,36 @@
+"""A tour as the planner's stops, and as the kernels' records."""
+
+import math
+
+import numpy as np
+
+from planners.head.problem import DISCARD, NO_CELL, PARK, PICK, START, HeadProblem, HeadStop, members
+from planners.head.search.tables import Bed, Records
+from planners.head.search.tour import STOP
+
+
+def encoded(problem: HeadProblem, bed: Bed, tour: list[HeadStop]) -> Records:
+    stops = np.zeros(len(tour) + 2, STOP)
+    stops["work"] = [START, *(stop.work for stop in tour), PARK]
+    stops["x"], stops["y"] = np.array([problem.start_xy, *(stop.xy for stop in tour), problem.park_xy]).T
+    stops["from_x"] = math.inf
+    for i, (work, _, cells) in enumerate(tour, start=1):
+        stops["mask"][i] = sum(1 << gripper for gripper in cells)
+        if work != DISCARD:
+            numbers = np.array(list(cells.values())) + _first_cell(problem, work)
+            stops["site"][i] = (bed.sites[:, list(cells)] == numbers).all(axis=1).argmax()
+    return stops
+
+
+def decoded(problem: HeadProblem, bed: Bed, stops: Records) -> list[HeadStop]:
+    tour = []
+    for work, x, y, site, mask in stops[["work", "x", "y", "site", "mask"]].tolist():
+        cells = dict.fromkeys(members(mask), NO_CELL)
+        if work != DISCARD:
+            cells = {gripper: int(bed.sites[site, gripper]) - _first_cell(problem, work) for gripper in cells}
+        tour.append(HeadStop(work, (x, y), cells))
+    return tour
+
+
+def _first_cell(problem: HeadProblem, work: int) -> int:
+    return 0 if work == PICK else len(problem.seedlings)
