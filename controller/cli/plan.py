@@ -17,6 +17,7 @@ from controller.files import write_text
 from controller.maps import read_map_file
 from controller.planning import Plan, plan_tray, warm_up
 from controller.planning.drawing import draw_plan
+from controller.planning.stops import in_trips
 from controller.rig import Rig
 from controller.trays import Cell, Grade, GradeMap
 
@@ -48,12 +49,11 @@ def show_plan(pair: Pair, plan: Plan, *, gcode: Path | None, svg: Path | None, a
         print(json.dumps(_as_json(plan)))
         return
     if plan.moves:
-        table = Table(Column("Move", justify="right"), "From supply", "To target", box=box.SIMPLE_HEAD)
-        for number, move in enumerate(plan.moves, start=1):
-            table.add_row(str(number), str(move.pick), str(move.place))
-        Console().print(table)
+        simple = len(pair.rig.grippers) == 1 and not plan.pulls
+        Console().print(_table_of_moves(plan) if simple else _table_of_stops(pair.rig, plan))
+    pulled = f", {len(plan.pulls)} of them pulled first," if plan.pulls else ""
     print(
-        f"{len(plan.moves)} of {len(pair.target.holes)} holes in {plan.cycle_s:.1f} s, "
+        f"{len(plan.moves)} of {len(pair.target.holes)} holes{pulled} in {plan.cycle_s:.1f} s, "
         f"over {plan.path_mm / 1000:.2f} m. Planned by {plan.planner} in {plan.planning_ms:.1f} ms."
     )
     if plan.unfilled:
@@ -75,10 +75,29 @@ def show_comparison(pair: Pair, objective: Objective | None, seed: int | None, *
         )
     Console().print(table)
     print(f"{len(plans[0].moves)} seedlings each, planned for {plans[0].objective}.")
+    if plans[0].objective is Objective.SHIFT:
+        print("With shift, swarm may spend time on this tray to save more on the next. Try --objective time too.")
 
 
 def listed(cells: Iterable[Cell]) -> str:
     return ", ".join(map(str, cells))
+
+
+def _table_of_moves(plan: Plan) -> Table:
+    table = Table(Column("Move", justify="right"), "From supply", "To target", box=box.SIMPLE_HEAD)
+    for number, move in enumerate(plan.moves, start=1):
+        table.add_row(str(number), str(move.pick), str(move.place))
+    return table
+
+
+def _table_of_stops(rig: Rig, plan: Plan) -> Table:
+    grippers = rig.grippers
+    # Eight full headings would not fit 80 columns.
+    headings = (f"Gripper {number}" if len(grippers) < 6 or number == 1 else str(number) for number in grippers)
+    table = Table(Column("Trip", justify="right"), "Stop", *headings, box=box.SIMPLE_HEAD)
+    for trip, stop in in_trips(plan.stops):
+        table.add_row(str(trip), stop.work, *(str(stop.cells.get(number, "")) for number in grippers))
+    return table
 
 
 def _read(path: Path, rig: Rig, tray_type: str | None) -> GradeMap:
@@ -93,7 +112,8 @@ def _read(path: Path, rig: Rig, tray_type: str | None) -> GradeMap:
 def _as_json(plan: Plan) -> dict[str, Any]:
     return {
         "planner": plan.planner,
-        "moves": [{"pick": str(move.pick), "place": str(move.place)} for move in plan.moves],
+        "moves": [move._asdict() | {"pick": str(move.pick), "place": str(move.place)} for move in plan.moves],
+        "pulls": [pull._asdict() | {"cell": str(pull.cell)} for pull in plan.pulls],
         "unfilled": [str(cell) for cell in plan.unfilled],
         "path_mm": round(plan.path_mm, 3),
         "cycle_s": round(plan.cycle_s, 3),
