@@ -3,6 +3,7 @@
 import json
 from xml.etree import ElementTree
 
+from controller.choices import Planner
 from controller.cli.plan import Pair, show_plan
 from controller.planning.drawing import draw_plan
 from controller.trays import Role
@@ -13,7 +14,7 @@ PAIR = Pair(RIG, tray(["wg", "eg"], "small"), tray(["eg", "eg"], "small"))
 
 
 def shown(capsys, as_json):
-    show_plan(PAIR, PAIR.plan("fixed", None, None), gcode=None, svg=None, as_json=as_json)
+    show_plan(PAIR, PAIR.plan(Planner.FIXED, None, None), gcode=None, svg=None, as_json=as_json)
     return capsys.readouterr().out
 
 
@@ -34,7 +35,7 @@ def test_the_table_has_a_row_for_each_stop(capsys):
 
 
 def test_the_picture_marks_each_cell_with_its_trip_and_gripper_and_shows_the_pulls():
-    picture = ElementTree.fromstring(draw_plan(RIG, PAIR.target, PAIR.supply, PAIR.plan("fixed", None, None)))
+    picture = ElementTree.fromstring(draw_plan(RIG, PAIR.target, PAIR.supply, PAIR.plan(Planner.FIXED, None, None)))
     labels, [ring], [_] = (picture.findall(f".//*[@class='{look}']") for look in ("order", "pulled", "chute"))
     assert [label.text for label in labels] == ["2.1", "2.2", "2.1", "2.2", "P"]
     weak = RIG.grid(PAIR.target, Role.TARGET).centre(PAIR.target.holes[0])

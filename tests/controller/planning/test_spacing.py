@@ -21,9 +21,7 @@ def spacing(rig, tray_type):
         ([(0, 0), (40, 0), (0, 36), (40, 36)], "105", [(1, 2, 3, 4)]),
     ],
 )
-def test_grippers_pick_together_if_their_cells_need_nearly_the_same_position(
-    offsets, tray_type, together
-):
+def test_grippers_pick_together_if_their_cells_need_nearly_the_same_position(offsets, tray_type, together):
     found = spacing(head_rig(offsets), tray_type)
     assert list(found.together) == together
     assert found.matches == (together == [tuple(range(1, len(offsets) + 1))])
