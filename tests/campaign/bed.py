@@ -26,7 +26,7 @@ class Bed(Nursery):
                 self.offences.append(f"moved unasked: {stretch}")
             descends = stretch.end.z_mm < stretch.start.z_mm
             for number, tip in stretch.tips.items() if descends else ():
-                self._check_entry(number, tip.end)
+                self._check_entry(number, tip.end, tip.closed)
             super().on_move(stretch)
             if self.hands and self.armed == (
                 "falls in the descent" if descends else stretch.sideways and "falls on the way"
@@ -43,7 +43,7 @@ class Bed(Nursery):
     def on_lift(self, event):
         if not self.may_move:
             self.offences.append(f"lowered a gripper unasked: {event}")
-        self._check_entry(event.number, (event.x_mm, event.y_mm, event.z_mm))
+        self._check_entry(event.number, (event.x_mm, event.y_mm, event.z_mm), event.closed)
 
     def take_away(self, role):
         """From now on, a tip that goes down at this station finds no cell."""
@@ -59,8 +59,10 @@ class Bed(Nursery):
     def _is_low(self, tip):
         return tip[2] < self.rig.heights.clear_empty_mm - SLACK_MM
 
-    def _check_entry(self, number, tip):
+    def _check_entry(self, number, tip, closed):
         load = self._came_with.get(number)
+        if load == "shut" and not closed and self._cell_under(*tip[:2])[0] is Role.SUPPLY:
+            load = None  # it opened after a miss, and the next tray has a seedling in that same cell
         if self._is_low(tip) and not self._has_work(load, *(place := self._cell_under(*tip[:2]))):
             self.offences.append(f"gripper {number} ({load or 'open'}) went down where it has no work: {place}, {tip}")
 
