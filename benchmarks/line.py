@@ -131,10 +131,15 @@ def main() -> None:
     print("| Head | During a change it | Seedlings an hour | Without changes | Ratio | Suspended | The host's delays |")
     print("|" + " --- |" * 7)
     for (rig, wait), running in shifts.items():
+        if failure := running.exception():  # a host that stalls for 2 s loses the heartbeat, and ends that shift
+            print(f"| {rig} | {wait} | Failed: {failure!r} | | | | |")
+            continue
         it = running.result()
         rate = 3600 * it.seedlings / it.seconds
         shares = f"{it.suspended_s / it.seconds:.1%} | {it.host_s / it.seconds:.1%}"
         print(f"| {rig} | {wait} | {rate:,.0f} | {planned[rig]:,.0f} | {rate / planned[rig]:.3f} | {shares} |")
+    if any(running.exception() for running in shifts.values()):
+        raise SystemExit(1)
 
 
 if __name__ == "__main__":
