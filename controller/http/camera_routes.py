@@ -9,7 +9,7 @@ from starlette.concurrency import run_in_threadpool
 from controller.commissioning.setup_service import SetupService
 from controller.commissioning.views import Setup
 from controller.errors import BadInput
-from controller.http.tray_routes import _MAP_BODY, _body
+from controller.http.uploads import MAP_BODY, map_in
 
 Pixels = Annotated[int | None, Query(ge=1, le=999_999, description="Needed only if the file has no size of its own.")]
 
@@ -18,7 +18,7 @@ def camera_routes(setup_service: SetupService, refusals: dict[int | str, dict[st
     router = APIRouter(prefix="/draft/camera/{tray_type:path}", responses=refusals)
     one_at_a_time = asyncio.Lock()  # bounds the memory of a flood
 
-    @router.put("/full", openapi_extra={"requestBody": _MAP_BODY})
+    @router.put("/full", openapi_extra={"requestBody": MAP_BODY})
     async def full_tray(
         request: Request, tray_type: str, image_width: Pixels = None, image_height: Pixels = None
     ) -> Setup:
@@ -27,14 +27,14 @@ def camera_routes(setup_service: SetupService, refusals: dict[int | str, dict[st
         if (image_width or image_height) and not image_px:
             raise BadInput("Give both image_width and image_height, or neither.")
         async with one_at_a_time:
-            await run_in_threadpool(setup_service.find_corners, tray_type, await _body(request), image_px)
+            await run_in_threadpool(setup_service.find_corners, tray_type, await map_in(request), image_px)
         return await run_in_threadpool(Setup.of, setup_service)
 
-    @router.put("/a1-empty", openapi_extra={"requestBody": _MAP_BODY})
+    @router.put("/a1-empty", openapi_extra={"requestBody": MAP_BODY})
     async def a1_empty(request: Request, tray_type: str) -> Setup:
         """The body is the output for the same tray with A1 taken out, and A2 too if it is square. It gives the turn."""
         async with one_at_a_time:
-            await run_in_threadpool(setup_service.find_turn, tray_type, await _body(request))
+            await run_in_threadpool(setup_service.find_turn, tray_type, await map_in(request))
         return await run_in_threadpool(Setup.of, setup_service)
 
     @router.get("/picture", response_class=Response, responses={200: {"content": {"image/svg+xml": {}}}})

@@ -7,20 +7,17 @@ from typing import Annotated
 from fastapi import APIRouter, Query, Request, Response
 from pydantic import AwareDatetime, BaseModel, Field, model_validator
 from pydantic_core import from_json
-from starlette.requests import ClientDisconnect
 
-from controller.errors import BadInput, TooBig
+from controller.errors import BadInput
 from controller.http.problems import documented
+from controller.http.uploads import MAP_BODY, map_in
 from controller.ledger import Admission
-from controller.maps import LARGEST_MAP_BYTES
 from controller.service import Service
 from controller.service.views import Status, TrayView
 from controller.trays import Cell, Grade, Role
 
 UPLOADS_AT_ONCE = 8  # bounds the memory of a flood
-UPLOAD_S = 30.0
 
-_MAP_BODY = {"required": True, "content": {"*/*": {"schema": {"type": "string", "format": "binary"}}}}
 _NO_TRAY = "There is no such tray."
 
 
@@ -61,7 +58,7 @@ def tray_routes(service: Service) -> APIRouter:
         "/trays",
         status_code=201,
         response_model=Accepted,
-        openapi_extra={"requestBody": _MAP_BODY},
+        openapi_extra={"requestBody": MAP_BODY},
         responses={200: {"model": Accepted, "description": "The same map was sent before."}}
         | documented(e409="The id is taken.", e413="Too big.", e422="Unreadable.", e429="The queue is full."),
     )
@@ -75,7 +72,7 @@ def tray_routes(service: Service) -> APIRouter:
         """Queue a tray. The body is its grade map in any supported format, and is on disk before the answer."""
         async with uploads:
             try:
-                data = await _body(request)
+                data = await map_in(request)
             except BadInput as refusal:
                 service.note_rejection(tray_id, refusal)
                 raise
@@ -127,21 +124,3 @@ def tray_routes(service: Service) -> APIRouter:
         return Status.of(service)
 
     return router
-
-
-async def _body(request: Request) -> bytes:
-    too_big = TooBig(f"The grade map is larger than the limit of {LARGEST_MAP_BYTES:,} bytes.")
-    if int(request.headers.get("content-length", 0)) > LARGEST_MAP_BYTES:
-        raise too_big
-    if request.headers.get("content-type", "").startswith("multipart/"):
-        raise BadInput("The body is a form. Send the file itself, as with: curl --data-binary @FILE")
-    data = bytearray()
-    try:
-        async with asyncio.timeout(UPLOAD_S):
-            async for chunk in request.stream():
-                data += chunk
-                if len(data) > LARGEST_MAP_BYTES:
-                    raise too_big
-    except (TimeoutError, ClientDisconnect):
-        raise BadInput(f"The grade map did not arrive whole within {UPLOAD_S:g} s.") from None
-    return bytes(data)
