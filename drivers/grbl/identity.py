@@ -1,4 +1,4 @@
-"""The settings that decide where a position is. If one changes, every taught position may be wrong."""
+"""The settings that the rig file does not know: scale, directions, homing and limit switches. Their loss must show."""
 
 import re
 
@@ -7,8 +7,12 @@ from drivers.grbl.settings import STEPS, TRAVEL, BoardSettings
 _MEANINGS = {
     "$3": "motor directions",
     "$5": "limit switch polarity",
+    "$21": "hard limits",
     "$22": "homing",
     "$23": "homing directions",
+    "$24": "homing feed, mm/min",
+    "$25": "homing seek, mm/min",
+    "$26": "homing debounce, ms",
     "$27": "homing pull-off, mm",
     **{f"${44 + index}": f"axes in homing cycle {index + 1}" for index in range(6)},
     **{f"${STEPS + index}": f"{name} steps per mm" for index, name in enumerate("XYZ")},

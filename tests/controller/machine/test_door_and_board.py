@@ -92,6 +92,7 @@ def test_a_board_that_lost_its_settings_is_not_homed_until_they_are_restored(ben
     assert bench.nursery.stretches == before
     bench.do("clear")
     set_up(lambda board: homing.restore(board, bench.service.ledger))
+    assert bench.service.machine.board.identity["$21"] == "1"
     bench.do("reset", until="idle")
     bench.do("start", until="idle")
     assert len(bench.nursery.trays["t"].seedlings) == 50
