@@ -6,6 +6,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
+from controller.errors import BadInput
 from controller.rig.section import Count, KeyProblem, Pair, Section, Switch
 from controller.trays import Cell, Role
 from drivers.motion import Point
@@ -86,21 +87,28 @@ class Grid:
 class TrayType(Section):
     rows: Annotated[Count, Field(le=MOST_ROWS)]
     columns: Annotated[Count, Field(le=MOST_ROWS)]
-    supply: Corners
-    target: Corners
+    supply: Corners | None = None
+    target: Corners | None = None
     taught: Switch = True  # false marks nominal corners, which are good enough for a simulated board only
 
     @property
     def roles(self) -> tuple[Role, ...]:
         """The stations on which this type can lie."""
-        return tuple(Role)
+        return tuple(role for role in Role if getattr(self, role))
 
     def grid(self, role: Role) -> Grid:
-        return Grid.through(self.supply if role is Role.SUPPLY else self.target, self.rows, self.columns)
+        if (corners := self.supply if role is Role.SUPPLY else self.target) is None:
+            raise BadInput(
+                f"The {role} tray's type, of {self.rows} x {self.columns} cells, has no place on the {role} station. "
+                "Check which tray is which, or teach the type there on the set-up screen."
+            )
+        return Grid.through(corners, self.rows, self.columns)
 
     @model_validator(mode="after")
     def _corners_span_a_tray(self) -> Self:
-        for role in Role:
+        if not self.roles:
+            raise KeyProblem("target", "is missing, and so is supply. A type needs its corners on at least one station")
+        for role in self.roles:
             grid = self.grid(role)
             for key, pitch in (("row_end_mm", grid.next_column), ("column_end_mm", grid.next_row)):
                 if abs(pitch) < SMALLEST_PITCH_MM:
