@@ -7,7 +7,7 @@ from controller.maps.flaws import counted, some
 from controller.maps.labels import Labels
 from controller.rig import Rig, TrayType
 from controller.rig.vision import Turn
-from controller.trays import Grade, GradeMap, Role
+from controller.trays import Grade, GradeMap
 
 NAME_THE_TYPE = "Name the tray type with --tray-type, or with tray_type beside the map"
 
@@ -49,7 +49,8 @@ class Context:
 
     def cell_aspect(self, name: str) -> float:
         """A cell's height over its width, as the camera sees it."""
-        grid = self.rig.trays[name].grid(Role.TARGET)
+        kind = self.rig.trays[name]
+        grid = kind.grid(kind.roles[0])
         aspect = abs(grid.next_row / grid.next_column)
         return 1 / aspect if self.rig.camera.turn(name).row_a == "down" else aspect
 

@@ -7,12 +7,15 @@ from random import Random
 from controller.choices import Command, State
 from controller.errors import Failure, Refusal
 from controller.machine.notices import Cause
+from controller.planning.spacing import spacing_on
+from controller.rig import Rig
 from controller.service.service import Service
 from controller.trays import Role, generate
 
 AHEAD = {Role.TARGET: 3, Role.SUPPLY: 1}
 HOLE_SHARE = (0.05, 0.20)
 TRAY_CHANGE_S = 2.0
+USUAL_CELLS = 72
 
 
 class Demo:
@@ -49,10 +52,12 @@ class Demo:
 
     def _top_up(self) -> None:
         ledger = self._service.ledger
-        name, shape = min(self._service.rig.trays.items(), key=lambda item: abs(item[1].rows * item[1].columns - 72))
         for role, ahead in AHEAD.items():
             if self._service.rig.is_served(role):
                 continue  # the simulated line has its own camera
+            if (name := _best_type(self._service.rig, role)) is None:
+                continue
+            shape = self._service.rig.trays[name]
             for _ in range(ahead - sum(tray.role is role for tray in ledger.stock.queue)):
                 holes = round(shape.rows * shape.columns * self._random.uniform(*HOLE_SHARE))
                 self._service.queue(
@@ -64,3 +69,14 @@ class Demo:
             self._count += 1
             if not self._service.ledger.archive.tray(tray_id := f"generated-{self._count}"):
                 return tray_id
+
+
+def _best_type(rig: Rig, role: Role) -> str | None:
+    """Of the types that lie on this station, the one on which most grippers work together, and then a usual size."""
+
+    def rank(name: str) -> tuple[int, int]:
+        kind = rig.trays[name]
+        together = max(map(len, spacing_on(rig, kind.grid(role)).together), default=1)
+        return -together, abs(kind.rows * kind.columns - USUAL_CELLS)
+
+    return min((name for name, kind in rig.trays.items() if role in kind.roles), key=rank, default=None)
