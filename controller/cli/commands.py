@@ -1,6 +1,7 @@
 """The commands that work by themselves, without a running service."""
 
 from pathlib import Path
+from typing import Literal
 
 import click
 
@@ -28,14 +29,29 @@ def app() -> None:
 @click.option("--port", metavar="PORT", help="The board's serial port. Default: /dev/ttyUSB0.")
 @click.option(
     "--tray", "trays", metavar="TYPE", multiple=True,
-    help="A usual number of cells, or [NAME=]ROWSxCOLUMNS. Repeat it for each type. Default: all the usual ones.",
+    help="A usual number of cells, or [NAME=]ROWSxCOLUMNS. Add :supply or :target if it lies only on that station. "
+    "Repeat it for each type. Default: all the usual ones.",
 )  # fmt: skip
 @click.option("--travel", metavar="XxYxZ", help="Each axis's travel in millimetres. Default: 700x600x150.")
-def init(file: Path, port: str | None, trays: tuple[str, ...], travel: str | None) -> None:
+@click.option(
+    "--orientation", type=click.Choice(["portrait", "landscape"]),
+    help="Whether the trays' long sides lie along Y or along X. Default: portrait, unless landscape fits better.",
+)  # fmt: skip
+@click.option("--grippers", type=int, default=1, metavar="N", help="How many the head carries. Default: 1.")
+@click.option("--chute", is_flag=True, help="The rig pulls weak plugs, and drops them down a waste chute.")
+def init(
+    file: Path,
+    port: str | None,
+    trays: tuple[str, ...],
+    travel: str | None,
+    orientation: Literal["portrait", "landscape"] | None,
+    grippers: int,
+    chute: bool,
+) -> None:
     """Write a commented rig file, rig.toml unless FILE is given."""
     from controller.cli.init import write_rig_file
 
-    write_rig_file(file, port, trays, travel)
+    write_rig_file(file, port, trays, travel, orientation=orientation, grippers=grippers, chute=chute)
 
 
 @app.command()
@@ -181,7 +197,7 @@ def run(
     from controller.cli.run import run_tray
 
     pair = Pair.read(opt.rig_from(rig), target, supply, target_type, supply_type)
-    run_tray(pair, port=port, speed=speed or 1.0, as_json=as_json)
+    run_tray(pair, rig_file=rig, port=port, speed=speed or 1.0, as_json=as_json)
 
 
 @app.command()

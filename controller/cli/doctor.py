@@ -8,7 +8,8 @@ from pathlib import Path
 import click
 import structlog
 
-from controller.commissioning import diagnostics
+from controller.cli.options import usual_state
+from controller.commissioning import board_diagnostics, diagnostics
 from controller.commissioning.diagnostics import Check, Verdict
 from controller.errors import BadInput, Failure
 from controller.rig import REFERENCE_RIG, Rig, load_rig
@@ -26,14 +27,17 @@ def examine(file: Path | None, port: str | None, state: Path | None) -> None:
         file = INSTALLED_RIG
     rig, checks = _load(file)
     wrong = _report("Rig file", checks)
+    state = state or state_for(file)
     wrong += _report("Permissions", _permissions(file, rig, state))
+    remembered, checks = board_diagnostics.recall(state)
+    wrong += _report("Emergency stop", checks)
     if port is None and file and rig:  # the reference rig's port is an example, and could be any device here
         port = rig.board.port
     blocked = _report("Port", diagnostics.check_port(port)) if rig or port else 0
     if rig and port and not blocked:
-        wrong += _report("Board", diagnostics.check_board(port, rig))
+        wrong += _report("Board", board_diagnostics.check_board(port, rig, remembered))
     else:
-        _report("Board", [Check(Verdict.NOTE, "It was not checked, and has been left alone.")])
+        _report("Board", board_diagnostics.check_unseen_board(rig, remembered))
     if count := wrong + blocked:
         raise (Failure if rig else BadInput)(f"{count} {'thing is' if count == 1 else 'things are'} wrong.")
     click.echo("Nothing is wrong.")
@@ -61,15 +65,14 @@ def _way_to_load(file: Path) -> str:
     return "Mend that, or go back to a backup beside it. `replanter init` writes a file with every key explained."
 
 
-def _permissions(file: Path | None, rig: Rig | None, state: Path | None) -> Iterable[Check]:
+def _permissions(file: Path | None, rig: Rig | None, state: Path) -> Iterable[Check]:
     if file and os.access(file, os.F_OK):
         yield from diagnostics.check_rig_permissions(file, rig)
-    yield from diagnostics.check_state(state or _state_for(file))
+    yield from diagnostics.check_state(state)
 
 
-def _state_for(file: Path | None) -> Path:
-    from controller.cli.options import usual_state  # here, since it brings the whole service with it
-
+def state_for(file: Path | None) -> Path:
+    """Where the service for this rig file keeps its ledger, unless it is told otherwise."""
     return INSTALLED_STATE if file == INSTALLED_RIG else usual_state()
 
 

@@ -5,12 +5,22 @@ from pathlib import Path
 from shlex import quote
 
 from controller.commissioning import storing
-from controller.commissioning.template import new_rig_text
+from controller.commissioning.nominal_bed import Orientation
+from controller.commissioning.template import head_section, new_rig_text
 from controller.errors import BadInput
 
 
-def write_rig_file(file: Path, port: str | None, trays: Sequence[str], travel: str | None) -> None:
-    text = new_rig_text(port, trays, travel)
+def write_rig_file(
+    file: Path,
+    port: str | None,
+    trays: Sequence[str],
+    travel: str | None,
+    *,
+    orientation: Orientation | None = None,
+    grippers: int = 1,
+    chute: bool = False,
+) -> None:
+    text = new_rig_text(port, trays, travel, orientation=orientation, grippers=grippers, chute=chute)
     try:
         storing.create(file, text.encode())
     except FileExistsError:
@@ -19,6 +29,6 @@ def write_rig_file(file: Path, port: str | None, trays: Sequence[str], travel: s
         raise BadInput(f"{file}: cannot write the rig file: {error.strerror}.") from None
     name = quote(str(file))
     print(f"Wrote {file}. Its heights and corners are nominal. Next:")
-    print("  1. Check [board], [axes] and [gripper] in it.")
+    print(f"  1. Check [board], [axes] and [{head_section(grippers)}] in it.")
     print(f"  2. replanter doctor --rig {name}")
     print(f"  3. replanter serve --rig {name}, and teach the rig on the set-up screen.")

@@ -2,17 +2,21 @@
 
 import json
 import logging
+import sys
 from collections.abc import Callable
+from pathlib import Path
 
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn
 
 from controller.choices import MOVING, Command, State
 from controller.cli import startup
+from controller.cli.doctor import state_for
 from controller.cli.opening import open_service
 from controller.cli.plan import Pair, listed
 from controller.cli.signals import Signals
-from controller.errors import BadInput, Failure
+from controller.commissioning.remembered import Remembered
+from controller.errors import BadInput, Failure, StorageFailure
 from controller.machine import Snapshot
 from controller.machine.guidance import misfit
 from controller.machine.notices import Cause
@@ -24,7 +28,7 @@ REFRESH_S = 0.05
 BRAKING_S = 5.0
 
 
-def run_tray(pair: Pair, *, port: str | None, speed: float, as_json: bool) -> None:
+def run_tray(pair: Pair, *, rig_file: Path | None, port: str | None, speed: float, as_json: bool) -> None:
     configure_logs(logging.CRITICAL)  # all that matters is said once, in words
     for role, tray in ((Role.TARGET, pair.target), (Role.SUPPLY, pair.supply)):
         if why := misfit(tray, role, pair.rig, dry_run=port is None):
@@ -38,6 +42,8 @@ def run_tray(pair: Pair, *, port: str | None, speed: float, as_json: bool) -> No
         service.wait_for_board()
         if service.machine.no_board:
             raise BadInput(service.machine.no_board)
+        if port:
+            _require_the_commissioned_board(service, state_for(rig_file))
         startup.end()
         trouble = _fill(service, holes=min(len(pair.target.holes), len(pair.supply.seedlings)))
     target = service.ledger.stock.upcoming(Role.TARGET) or service.ledger.stock.target
@@ -45,6 +51,20 @@ def run_tray(pair: Pair, *, port: str | None, speed: float, as_json: bool) -> No
     _summarise(target, as_json)
     if trouble:
         raise Failure(f"{trouble} Grade both trays again before another run.")
+
+
+def _require_the_commissioned_board(service: Service, state: Path) -> None:
+    """This run's own ledger is new, and would believe any board."""
+    try:
+        differences = Remembered.read(state).differences(service.machine.board)
+    except StorageFailure as failure:
+        print(f"{failure} The board was not compared with the one that was commissioned.", file=sys.stderr)
+        return
+    if differences:
+        raise Failure(
+            f"The board is not as it was commissioned in {state}: {'; '.join(differences)}. Nothing has moved. "
+            "Restore or accept the board's settings on the set-up screen of `replanter serve`."
+        )
 
 
 def _fill(service: Service, holes: int) -> str | None:

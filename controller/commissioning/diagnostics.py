@@ -5,7 +5,7 @@ import os
 import pwd
 import stat
 from collections.abc import Iterator
-from contextlib import closing, suppress
+from contextlib import suppress
 from enum import StrEnum
 from pathlib import Path
 from shlex import quote
@@ -15,9 +15,9 @@ from controller.commissioning import plausibility
 from controller.commissioning.draft import Draft
 from controller.commissioning.findings import Doubt
 from controller.commissioning.port_users import Process, is_running, port_users
+from controller.planning.spacing import Spacing, spacing_on
 from controller.rig import Rig
-from drivers.faults import BoardFault
-from drivers.grbl import GrblBoard
+from controller.trays import Role
 from drivers.ports import list_ports
 
 UDEV_DATA = Path("/run/udev/data")
@@ -43,6 +43,9 @@ def check_contents(rig: Rig) -> Iterator[Check]:
     for finding in plausibility.findings(Draft(rig)):
         if finding.notice.wording is not Doubt.UNTAUGHT:
             yield Check(Verdict.NOTE, finding.notice.text)
+    for name, tray_type in rig.trays.items() if len(rig.planters) > 1 else ():
+        role = Role.SUPPLY if Role.SUPPLY in tray_type.roles else Role.TARGET
+        yield _check_spacing(name, "pick" if role is Role.SUPPLY else "plant", spacing_on(rig, tray_type.grid(role)))
 
 
 def check_rig_permissions(file: Path, rig: Rig | None) -> Iterator[Check]:
@@ -100,24 +103,16 @@ def check_port(port: str | None) -> Iterator[Check]:
             yield Check(Verdict.NOTE, "ModemManager will probe the board each time it is plugged in.", _KEEP_MODEMS_OFF)
 
 
-def check_board(port: str, rig: Rig) -> Iterator[Check]:
-    with closing(GrblBoard(port, rig.board.baud, rig.mechanics, silence_s=rig.board.silence_s)) as board:
-        try:
-            board.connect()
-        except BoardFault as fault:
-            yield Check(Verdict.WRONG, str(fault), fault.remedy)
-            return
-        firmware, settings = board.status.firmware, board.settings
-    yield Check(Verdict.OK, f"{firmware} answers at {rig.board.baud} baud.")
-    differing = [setting for setting in settings if not setting.agrees]
-    for setting in differing:
-        found = f'{setting.key} ({setting.meaning}) is "{setting.actual}", but the rig needs "{setting.wanted}".'
-        remedy = f"Write the settings on the set-up screen, or send: {setting.key}={setting.wanted}"
-        yield Check(Verdict.WRONG, found, f"{setting.advice}\n{remedy}")
-    if not settings:
-        yield Check(Verdict.NOTE, "It reports no settings.", "Compare its configuration with [axes] by hand.")
-    elif not differing:
-        yield Check(Verdict.OK, f"Its {len(settings)} settings that matter agree with the rig file.")
+def _check_spacing(name: str, work: str, spacing: Spacing) -> Check:
+    if spacing.matches:
+        return Check(Verdict.OK, f"Tray type {name}: all the grippers for seedlings can {work} together.")
+    groups = " or ".join("+".join(map(str, group)) for group in spacing.together)
+    found = f"Tray type {name}: {f'only grippers {groups}' if groups else 'no two grippers'} can {work} together."
+    pitches = f"Its rows are {spacing.row_pitch_mm:.1f} mm apart, and its columns {spacing.column_pitch_mm:.1f} mm."
+    if spacing.offsets_mm is None:
+        return Check(Verdict.NOTE, found, f"{pitches} It has too few cells for all of them at any spacing.")
+    offsets = ", ".join(f"[{x_mm + 0.0:g}, {y_mm + 0.0:g}]" for x_mm, y_mm in spacing.offsets_mm.values())
+    return Check(Verdict.NOTE, found, f"{pitches}\nAll could, if they were mounted at these offsets: {offsets}")
 
 
 def _in_use(port: str, process: Process) -> Check:

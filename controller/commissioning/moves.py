@@ -1,16 +1,12 @@
-"""How far and how fast the head may move during set-up. Pure: whatever is refused here has moved nothing."""
+"""How far and how fast a jog may go. Pure: whatever is refused here has moved nothing."""
 
-from collections.abc import Iterable
-
-from controller.commissioning.draft import Draft
-from controller.commissioning.findings import Impossible, Missing, Obstacle
+from controller.commissioning.draft import WORKING_HEIGHTS, Draft
+from controller.commissioning.findings import Impossible, Obstacle
 from controller.commissioning.requests import AxisName
-from controller.errors import BadInput, quoted
 from controller.rig import Rig
 from controller.rig.hardware import AxisSection
-from controller.trays import Cell, Role
 from drivers.check import TOLERANCE_MM
-from drivers.motion import Lower, Motion, Point, Position, Raise, Travel
+from drivers.motion import Position
 
 LONGEST_STEP_MM = 100.0
 LOW_SIDEWAYS_STEP_MM = 5.0
@@ -18,13 +14,16 @@ LOW_DOWNWARD_STEP_MM = 10.0
 
 # Someone is leaning over the bed to look, so even the briskest of these is far below production speed.
 BRISK_MM_S = 100.0
-REHEARSAL_MM_S = 60.0
-DESCENT_MM_S = 25.0
 CREEP_MM_S = 10.0
 
 
 def jog_clearance_mm(draft: Draft) -> float:
-    """A lower clearance counts only once it has passed the checks and been saved."""
+    """A clearance counts as soon as it is taught, unless it is out of order with a height that somebody has taught."""
+    taught = {name: z_mm for name, z_mm in draft.heights.items() if name not in draft.nominal_heights}
+    clear_mm = draft.heights["clear_loaded_mm"]
+    above_the_trays = all(clear_mm > z_mm for name, z_mm in taught.items() if name in WORKING_HEIGHTS)
+    if above_the_trays and clear_mm >= taught.get("clear_empty_mm", clear_mm):
+        return clear_mm
     return max(draft.rig.heights.clear_loaded_mm, *draft.heights.values())
 
 
@@ -51,28 +50,14 @@ def jog(draft: Draft, at: Position, axis: AxisName, by_mm: float) -> tuple[Posit
     return end, CREEP_MM_S if is_low(draft, end.z_mm) and not rising else BRISK_MM_S
 
 
-def go_to(draft: Draft, tray_type: str, station: Role, name: str) -> list[Motion]:
-    grid = draft.tray(tray_type).grid(station)
-    missing = Missing(Obstacle.NO_SUCH_CELL, tray_type=tray_type, cell=quoted(name), last=grid.corner_cells[-1])
-    try:
-        cell = Cell.parse(name)
-    except BadInput:
-        raise missing from None
-    if cell.row >= grid.rows or cell.column >= grid.columns:
-        raise missing
-    return _visit(draft, [grid.centre(cell)], BRISK_MM_S)
-
-
-def rehearsal(draft: Draft, tray_type: str) -> list[Motion]:
-    """The fourth corner shows a skew, and the middle cell a pitch that is wrong in the same way on both stations."""
-    tray = draft.tray(tray_type)
-    stops: list[Point] = []
-    for station in (Role.SUPPLY, Role.TARGET):
-        grid = tray.grid(station)
-        a1, row_end, column_end, far_corner = grid.corner_cells
-        cells = dict.fromkeys([a1, row_end, far_corner, column_end, Cell(tray.rows // 2, tray.columns // 2)])
-        stops += map(grid.centre, cells)
-    return _visit(draft, [*stops, draft.park], REHEARSAL_MM_S)
+def timed_jog(draft: Draft, at: Position, axis: AxisName, mm_s: float, step_s: float) -> tuple[Position, float] | None:
+    """A step that takes no longer than this at the signed speed, or at a lower one. None at the end of the travel."""
+    sign = 1 if mm_s > 0 else -1
+    if (most_mm := longest_step_mm(draft, at, axis, sign)) < TOLERANCE_MM:
+        return None
+    _, allowed_mm_s = jog(draft, at, axis, sign * min(most_mm, abs(mm_s) * step_s))
+    speed_mm_s = min(abs(mm_s), allowed_mm_s)
+    return jog(draft, at, axis, sign * min(most_mm, speed_mm_s * step_s))[0], speed_mm_s
 
 
 def within_travel(rig: Rig, position: Position) -> Position:
@@ -92,13 +77,3 @@ def _step_limit_mm(draft: Draft, at: Position, axis: AxisName, sign: float) -> f
     if sign > 0:
         return LONGEST_STEP_MM
     return min(LONGEST_STEP_MM, max(LOW_DOWNWARD_STEP_MM, at.z_mm - jog_clearance_mm(draft)))
-
-
-def _visit(draft: Draft, points: Iterable[Point], speed_mm_s: float) -> list[Motion]:
-    """Sideways only at the top of Z, for no height has proved itself yet. Down only to the highest of them."""
-    top_mm, above_mm = draft.rig.axes.z.max_mm, max(draft.heights.values())
-    steps: list[Motion] = []
-    for point in points:
-        reached = within_travel(draft.rig, Position(*point, top_mm)).point
-        steps += [Raise(top_mm, speed_mm_s), Travel(reached, speed_mm_s), Lower(above_mm, DESCENT_MM_S)]
-    return steps

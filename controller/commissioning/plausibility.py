@@ -7,16 +7,14 @@ from dataclasses import replace
 from functools import partial
 from itertools import product
 
-from controller.commissioning.draft import Draft, TrayDraft
+from controller.commissioning import head_checks
+from controller.commissioning.draft import WORKING_HEIGHTS, Draft
 from controller.commissioning.findings import Doubt, Finding, Level
+from controller.commissioning.tray_draft import STATIONS, TrayDraft
 from controller.ledger import Stock
 from controller.rig import Rig
 from controller.rig.stations import LARGEST_SKEW_DEG, SMALLEST_PITCH_MM, Grid
 from controller.trays import Cell, Role
-
-# What `replanter init` writes. They keep an untaught head near the top of Z, where it can hit nothing.
-NOMINAL_HEIGHTS = {"pick_mm": -10.0, "place_mm": -10.0, "clear_loaded_mm": -2.0, "clear_empty_mm": -2.0}
-_WORKING_HEIGHTS = ("pick_mm", "place_mm")
 
 # A corner is taught by eye to a millimetre or so, and a slip is a whole cell. The limits lie between the two.
 SPAN_SLACK_CELLS = 1 / 3
@@ -35,7 +33,12 @@ def findings(draft: Draft) -> list[Finding]:
     for name, tray in draft.trays.items():
         for finding in _tray_type(name, tray, draft):
             found.append(finding if name in draft.new_trays else replace(finding, level=Level.NOTE))
-    return [*found, *_overlaps(draft)]
+    for role in STATIONS:
+        if not any(role in tray.roles for tray in draft.trays.values()):
+            found.append(
+                Finding.of(Level.WARNING if draft.new_trays else Level.NOTE, Doubt.STATION_UNUSED, station=role)
+            )
+    return [*found, *_overlaps(draft), *head_checks.findings(draft)]
 
 
 def consequences(draft: Draft, stock: Stock) -> list[Finding]:
@@ -46,21 +49,21 @@ def consequences(draft: Draft, stock: Stock) -> list[Finding]:
     for tray in (*on_bed, *stock.queue):
         name, shape = tray.now.tray_type, (tray.now.rows, tray.now.columns)
         was = old.get(name)
-        if was is None or was.shape != shape:
+        if was is None or was.shape != shape or tray.role not in was.roles:
             continue  # it fits no type as it is, and nothing here can make that worse
         if name not in new or new[name].shape != shape:
             found.setdefault((Doubt.TYPE_IN_USE, name), _error(Doubt.TYPE_IN_USE, tray=tray.id, tray_type=name))
+        elif tray.role not in new[name].roles:
+            in_use = _error(Doubt.STATION_IN_USE, tray=tray.id, tray_type=name, station=tray.role)
+            found.setdefault((Doubt.STATION_IN_USE, name), in_use)
         elif tray in on_bed and new[name].grid(tray.role) != was.grid(tray.role):
             found[Doubt.TRAY_ON_BED, tray.id] = _warning(Doubt.TRAY_ON_BED, tray=tray.id, tray_type=name)
     return list(found.values())
 
 
 def _heights(draft: Draft) -> Iterator[Finding]:
-    heights = draft.heights
-    nominal = [
-        name for name, z_mm in NOMINAL_HEIGHTS.items() if heights[name] == z_mm and name not in draft.new_heights
-    ]
-    pairs = product(("clear_loaded_mm", "clear_empty_mm"), _WORKING_HEIGHTS)
+    heights, nominal = draft.heights, draft.nominal_heights
+    pairs = product(("clear_loaded_mm", "clear_empty_mm"), WORKING_HEIGHTS)
     wrong = [(upper, lower) for upper, lower in pairs if heights[upper] <= heights[lower]]
     if heights["clear_loaded_mm"] < heights["clear_empty_mm"]:
         wrong.append(("clear_loaded_mm", "clear_empty_mm"))
@@ -71,7 +74,7 @@ def _heights(draft: Draft) -> Iterator[Finding]:
         )
     elif wrong:  # half way through teaching them, which is no slip, but cannot be saved
         yield _error(Doubt.NOMINAL_HEIGHTS, heights=", ".join(nominal))
-    elif working := [name for name in nominal if name in _WORKING_HEIGHTS]:  # a clearance may well stay at the top
+    elif working := [name for name in nominal if name in WORKING_HEIGHTS]:  # a clearance may well stay at the top
         to_be_run = any(tray and not tray.nominal for tray in draft.new_trays.values())
         yield Finding.of(Level.WARNING if to_be_run else Level.NOTE, Doubt.NOMINAL_HEIGHTS, heights=", ".join(working))
 
@@ -81,8 +84,8 @@ def _tray_type(name: str, tray: TrayDraft, draft: Draft) -> Iterator[Finding]:
         left = len({(role, tray.cell(corner)) for role, corner in tray.nominal})
         yield Finding.of(Level.NOTE, Doubt.UNTAUGHT, tray_type=name, left=left)
     sound = []
-    for role in filter(tray.is_taught, (Role.SUPPLY, Role.TARGET)):
-        if flaw := _flaw(tray.grid(role), draft.rig, tray_type=name, station=role):
+    for role in filter(tray.is_taught, STATIONS):
+        if flaw := _flaw(tray.grid(role), draft, tray_type=name, station=role):
             yield flaw  # one for each station, because all else would follow from it
         else:
             sound.append(role)
@@ -93,7 +96,7 @@ def _tray_type(name: str, tray: TrayDraft, draft: Draft) -> Iterator[Finding]:
             yield from _against_the_file(name, role, tray.grid(role), draft.rig)
 
 
-def _flaw(grid: Grid, rig: Rig, **where: object) -> Finding | None:
+def _flaw(grid: Grid, draft: Draft, **where: object) -> Finding | None:
     _, row_end, column_end, _ = grid.corner_cells
     for cell, step in _sides(grid):
         if abs(step) < SMALLEST_PITCH_MM:
@@ -101,7 +104,7 @@ def _flaw(grid: Grid, rig: Rig, **where: object) -> Finding | None:
     if grid.skew_deg > LARGEST_SKEW_DEG:
         return _error(Doubt.CORNERS_IN_LINE, **where)
     for cell in grid.corner_cells:
-        if rig.out_of_reach(grid.centre(cell)):
+        if not draft.reaches(grid.centre(cell)):
             return _error(Doubt.OUT_OF_REACH, cell=cell, **where)
     if len(_sides(grid)) < 2:
         return None
@@ -125,7 +128,7 @@ def _between_stations(name: str, tray: TrayDraft) -> Iterator[Finding]:
 
 def _against_the_file(name: str, role: Role, grid: Grid, rig: Rig) -> Iterator[Finding]:
     """A slip made alike on both stations shows only beside what was taught before."""
-    taught = {other: tray_type.grid(role) for other, tray_type in rig.trays.items() if tray_type.taught}
+    taught = {other: each.grid(role) for other, each in rig.trays.items() if each.taught and role in each.roles}
     before = taught.get(name)
     if before and (before.rows, before.columns) == (grid.rows, grid.columns):
         for cell, was_mm, now_mm in _unequal_spans(before, grid):
@@ -137,8 +140,8 @@ def _against_the_file(name: str, role: Role, grid: Grid, rig: Rig) -> Iterator[F
 
 def _overlaps(draft: Draft) -> Iterator[Finding]:
     supplies, targets = (
-        {name: tray.grid(role) for name, tray in draft.trays.items() if tray.is_taught(role) and _has_area(tray, role)}
-        for role in (Role.SUPPLY, Role.TARGET)
+        {name: tray.grid(role) for name, tray in draft.trays.items() if tray.is_taught(role) and tray.has_area(role)}
+        for role in STATIONS
     )
     clashes = [
         (supply, target)
@@ -148,10 +151,6 @@ def _overlaps(draft: Draft) -> Iterator[Finding]:
     if clashes:
         supply, target = min(clashes, key=lambda pair: pair[0] != pair[1])
         yield _error(Doubt.STATIONS_OVERLAP, supply_type=supply, tray_type=target)
-
-
-def _has_area(tray: TrayDraft, role: Role) -> bool:
-    return all(abs(step) >= SMALLEST_PITCH_MM for _, step in _sides(tray.grid(role)))
 
 
 def _sides(grid: Grid) -> list[tuple[Cell, complex]]:

@@ -12,12 +12,12 @@ from typing import Any
 import tomlkit
 from tomlkit.exceptions import TOMLKitError
 
-from controller.commissioning.draft import CORNERS, Draft, TrayDraft
+from controller.commissioning.draft import Draft
 from controller.commissioning.findings import Obstacle, Untimely
+from controller.commissioning.tray_draft import CORNERS, TrayDraft
 from controller.rig import Rig
-from controller.trays import Role
 
-Key = tuple[str, ...]
+Key = tuple[str, ...]  # the tables of an array are counted from "1", as in messages
 Table = MutableMapping[str, Any]
 Edits = dict[Key, Any]  # None removes the key
 
@@ -28,13 +28,16 @@ def edits_of(draft: Draft) -> Edits:
     edits: Edits = {("heights", name): z_mm for name, z_mm in draft.new_heights.items()}
     if draft.new_park:
         edits["park", "at_mm"] = list(draft.new_park)
+    for number, offset_mm in draft.new_offsets.items():
+        edits["head", "grippers", str(number), "offset_mm"] = list(offset_mm)
+    if draft.new_chute and (chute := draft.layout.waste):
+        edits |= {("waste", "centre_mm"): list(chute.centre_mm), ("waste", "size_mm"): list(chute.size_mm)}
     for name, tray in draft.new_trays.items():
         saved = draft.rig.trays.get(name)
         if tray is None or saved is None:
             edits["trays", name] = tray and _table_of(tray)
         else:
-            was, now = _flat(_table_of(TrayDraft.of(saved))), _flat(_table_of(tray))
-            edits |= {("trays", name, *key): value for key, value in now.items() if value != was[key]}
+            edits |= _differences(_table_of(TrayDraft.of(saved)), _table_of(tray), ("trays", name))
         if tray is None and name in draft.rig.camera.trays:  # or the reader would refuse every detector's file
             edits["camera", "trays", name] = None
     for name, found in draft.calibrations.items():
@@ -45,7 +48,7 @@ def edits_of(draft: Draft) -> Edits:
 
 
 def applied(draft: Draft) -> Rig:
-    table = dict(draft.rig) | draft.rig.model_dump(include={"heights", "park", "trays", "camera"})
+    table = dict(draft.rig) | draft.rig.model_dump(include={"heights", "park", "trays", "camera", "head", "waste"})
     return Rig.model_validate(_with(table, edits_of(draft)))
 
 
@@ -53,7 +56,7 @@ def clash(draft: Draft, on_disk: Rig) -> str | None:
     """A key that was changed by hand since the rig was loaded, and on which the draft depends."""
     keys = [key[:2] for key in edits_of(draft)]  # a corner is no good without the rest of its tray type
     keys += [key for name in draft.calibrations for key in (("camera", "image_px"), ("trays", name))]
-    loaded, now = draft.rig.model_dump(), on_disk.model_dump()
+    loaded, now = ({name: table or {} for name, table in rig.model_dump().items()} for rig in (draft.rig, on_disk))
     return next((".".join(key) for key in keys if loaded[key[0]].get(key[1]) != now[key[0]].get(key[1])), None)
 
 
@@ -90,11 +93,18 @@ def type_as_text(name: str, tray: TrayDraft) -> str:
 
 
 def _table_of(tray: TrayDraft) -> dict[str, Any]:
-    stations = {
-        role.value: {corner: list(tray.corners[role, corner]) for corner in CORNERS}
-        for role in (Role.SUPPLY, Role.TARGET)
-    }
+    stations = {role.value: {corner: list(tray.corners[role, corner]) for corner in CORNERS} for role in tray.roles}
     return {"rows": tray.rows, "columns": tray.columns, "taught": not tray.nominal, **stations}
+
+
+def _differences(was: Table, now: Table, above: Key) -> Edits:
+    edits: Edits = {}
+    for key in {**was, **now}:
+        if isinstance(was.get(key), dict) and key in now:
+            edits |= _differences(was[key], now[key], (*above, key))
+        elif was.get(key) != now.get(key):
+            edits[*above, key] = now.get(key)
+    return edits
 
 
 def _flat(table: Table, above: Key = ()) -> Edits:
@@ -106,12 +116,16 @@ def _flat(table: Table, above: Key = ()) -> Edits:
 
 def _with(document: Table, edits: Edits) -> Table:
     for key, value in edits.items():
-        table = reduce(lambda table, part: table.setdefault(part, {}), key[:-1], document)
+        table = reduce(_inside, key[:-1], document)
         if value is None:
             del table[key[-1]]
         else:
             table[key[-1]] = value
     return document
+
+
+def _inside(table: Any, part: str) -> Any:
+    return table[int(part) - 1] if isinstance(table, list | tuple) else table.setdefault(part, {})
 
 
 def _by_lines(text: str, key: Key, value: Any) -> str:
@@ -138,9 +152,9 @@ def _by_lines(text: str, key: Key, value: Any) -> str:
 
 def _by_tomlkit(text: str, key: Key, value: Any) -> str:
     document = tomlkit.parse(text)
-    table: Table = document
-    while key[1:] and key[0] in table:
-        table, key = table[key[0]], key[1:]
+    table: Any = document
+    while key[1:] and (isinstance(table, list) or key[0] in table):
+        table, key = _inside(table, key[0]), key[1:]
     for part in reversed(key[1:]):
         value = {part: value}
     _with(table, {key[:1]: tomlkit.value(_as_text(value)) if isinstance(value, dict) else value})

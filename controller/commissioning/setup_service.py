@@ -1,36 +1,25 @@
 """Set-up on a running service: keeps the draft, and hands the worker one checked action at a time."""
 
 import threading
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from controller.choices import State
-from controller.commissioning import calibration, moves, plausibility
+from controller.commissioning import calibration, plausibility
+from controller.commissioning.actions import Actions, position
 from controller.commissioning.draft import Draft
 from controller.commissioning.findings import Declined, Doubt, Finding, Impossible, Level, Obstacle, Untimely
-from controller.commissioning.requests import (
-    Action,
-    GoTo,
-    Home,
-    Jog,
-    Rehearse,
-    TeachCorner,
-    TeachHeight,
-    Teaching,
-    TeachPark,
-    WorkGripper,
-    WriteSettings,
-)
+from controller.commissioning.held_jog import HeldJog
+from controller.commissioning.requests import Action, HoldJog, Shape, Teaching
 from controller.commissioning.saving import RigFile
+from controller.commissioning.teaching import taught
 from controller.errors import BadInput, TooBig
-from controller.machine import Snapshot
+from controller.machine import Snapshot, homing
 from controller.machine.notices import Notice
 from controller.maps import read_detections
 from controller.maps.flaws import Flaw
 from controller.service import Service
-from drivers.board import Board
-from drivers.motion import Grip, Motion, Position, Release
 
 
 class SetupService:
@@ -40,6 +29,8 @@ class SetupService:
         self.service = service
         self.draft = Draft(service.rig)
         self.file = RigFile(service, rig_file)
+        self.actions = Actions(service)
+        self._held: HeldJog | None = None  # the latest
         self._turn = threading.Lock()
 
     def findings(self, draft: Draft) -> list[Finding]:
@@ -53,30 +44,45 @@ class SetupService:
 
     def obstacle(self, now: Snapshot) -> Untimely | None:
         """What stands in the way of every action."""
-        if now.board.connected:
-            return _not_at_rest(now)
-        return _not_at_rest(now) or Untimely(Obstacle.NO_BOARD, why=self.service.machine.no_board)
+        if busy := _not_at_rest(now):
+            return busy
+        if not now.board.connected:
+            return Untimely(Obstacle.NO_BOARD, why=self.service.machine.no_board)
+        return Untimely(Obstacle.STOP_ACTIVE) if now.board.stop_input else None
 
     def act(self, action: Action) -> None:
+        with self._free_to_act() as now:
+            self.service.machine.set_up(self.actions.work_for(action, self.draft, now))
+
+    def hold_jog(self, request: HoldJog) -> HeldJog:
+        with self._free_to_act() as now:
+            self._held = held = HeldJog(self.draft, request)
+            self.service.machine.set_up(self.actions.work_while(held, self.draft, now))
+        return held
+
+    def renew_jog(self, jog_id: str) -> None:
+        held = self._held
+        if held is None or held.id != jog_id:
+            raise Untimely(Obstacle.JOG_ENDED)
+        held.renew()
+
+    def end_jog(self, jog_id: str) -> None:
+        if (held := self._held) and held.id == jog_id:
+            held.end()
+
+    def confirm_homing_order(self) -> None:
         with self._at_rest() as now:
-            if obstacle := self.obstacle(now):
-                raise obstacle
-            self.service.machine.set_up(self._work_for(action, now))
+            position(now)  # only someone who has seen it home can say
+            self.service.ledger.remember(homing.HOMING_ORDER, True)
 
     def teach(self, teaching: Teaching) -> None:
         with self._at_rest() as now:
-            at = moves.within_travel(now.rig, _position(now))
-            match teaching:
-                case TeachHeight():
-                    self.draft = self.draft.with_height(teaching.height, at.z_mm)
-                case TeachPark():
-                    self.draft = self.draft.with_park(at.point)
-                case TeachCorner():
-                    self.draft = self.draft.with_corner(teaching.tray_type, teaching.station, teaching.corner, at.point)
+            at = now.board.position if now.board.homed else None
+            self.draft = taught(self.draft, teaching, at, self.actions.lowered(now))
 
-    def put_type(self, name: str, rows: int, columns: int) -> None:
+    def put_type(self, name: str, shape: Shape) -> None:
         with self._at_rest():
-            self._retype(self.draft.with_type(name, rows, columns), name)
+            self._retype(self.draft.with_type(name, shape.rows, shape.columns, shape.stations), name)
 
     def remove_type(self, name: str) -> None:
         with self._at_rest():
@@ -128,29 +134,17 @@ class SetupService:
         finally:
             self._turn.release()
 
+    @contextmanager
+    def _free_to_act(self) -> Iterator[Snapshot]:
+        with self._at_rest() as now:
+            if obstacle := self.obstacle(now):
+                raise obstacle
+            yield now
+
     def _retype(self, draft: Draft, name: str) -> None:
         found = plausibility.consequences(draft, self.service.ledger.stock)
         _refuse(each for each in found if each.level is Level.ERROR and each.notice.values["tray_type"] == name)
         self.draft = draft
-
-    def _work_for(self, action: Action, now: Snapshot) -> Callable[[Board], None]:
-        match action:
-            case WriteSettings():
-                return lambda board: board.write_settings()
-            case Home():
-                settings = self.service.machine.board.settings
-                if wrong := [setting.key for setting in settings if setting.essential and not setting.agrees]:
-                    raise Untimely(Obstacle.WRONG_SETTINGS, keys=", ".join(wrong))
-                return lambda board: board.home()
-            case Jog():
-                end, speed_mm_s = moves.jog(self.draft, _position(now), action.axis, action.by_mm)
-                return _from(now, lambda board: board.jog(end, speed_mm_s))
-            case WorkGripper():
-                return _steps(now, [Grip() if action.action == "close_gripper" else Release()])
-            case GoTo():
-                return _steps(now, moves.go_to(self.draft, action.tray_type, action.station, action.cell))
-            case Rehearse():
-                return _steps(now, moves.rehearsal(self.draft, action.tray_type))
 
 
 @contextmanager
@@ -173,23 +167,3 @@ def _not_at_rest(now: Snapshot) -> Untimely | None:
     if now.state is State.SETUP:
         return Untimely(Obstacle.BUSY)
     return None if now.state in (State.STOPPED, State.IDLE) else Untimely(Obstacle.NOT_AT_REST, state=now.state)
-
-
-def _position(now: Snapshot) -> Position:
-    if not now.board.homed or now.board.position is None:
-        raise Untimely(Obstacle.NOT_HOMED)
-    return now.board.position
-
-
-def _steps(now: Snapshot, steps: list[Motion]) -> Callable[[Board], None]:
-    def run(board: Board) -> None:
-        board.send(steps)
-        board.confirm()
-
-    return _from(now, run)
-
-
-def _from(now: Snapshot, work: Callable[[Board], None]) -> Callable[[Board], None]:
-    """Work that was checked for where the head stood is dropped if a reset has got in between."""
-    start = _position(now)
-    return lambda board: work(board) if board.confirm().position == start else None

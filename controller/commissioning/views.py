@@ -5,27 +5,26 @@ from typing import Self, get_args
 from pydantic import BaseModel, Field
 
 from controller.choices import State
-from controller.commissioning import moves
+from controller.commissioning import moves, prediction
+from controller.commissioning.board_views import (
+    ChangeView,
+    HomingOrder,
+    SettingView,
+    SetupGripperView,
+    StopTestView,
+    homing_order,
+)
 from controller.commissioning.camera_views import CameraView
-from controller.commissioning.draft import CORNERS, Draft, TrayDraft
+from controller.commissioning.draft import Draft
 from controller.commissioning.findings import Finding, Level
-from controller.commissioning.requests import AxisName, CornerName, HeightName
+from controller.commissioning.requests import AxisName, ChuteCorner, CornerName, HeightName
 from controller.commissioning.setup_service import SetupService
+from controller.commissioning.tray_draft import CORNERS, STATIONS, TrayDraft
 from controller.service.views import BoardView, NoticeView
 from controller.trays import Role
 from drivers.motion import Position
 
 _FRESH = Field(description="Taught in this draft, and not yet saved.")
-
-
-class SettingView(BaseModel):
-    key: str = Field(examples=["$22"])
-    meaning: str
-    actual: str
-    wanted: str
-    agrees: bool
-    essential: bool = Field(description="The rig does not home while this one disagrees.")
-    advice: str
 
 
 class AxisView(BaseModel):
@@ -53,7 +52,7 @@ class PlaceView(BaseModel):
 
 class CornerView(PlaceView):
     cell: str = Field(examples=["A6"])
-    taught: bool = Field(description="False while the position is only nominal.")
+    taught: bool = Field(description="False while the position is only nominal, or predicted from other corners.")
 
 
 class StationView(BaseModel):
@@ -83,15 +82,31 @@ class TrayTypeView(BaseModel):
     rows: int
     columns: int
     taught: bool = Field(description="All its corners are, in the draft.")
-    supply: StationView
-    target: StationView
+    supply: StationView | None = Field(description="Null if this type never lies there.")
+    target: StationView | None
 
     @classmethod
     def of(cls, name: str, tray: TrayDraft) -> Self:
-        supply, target = StationView.of(tray, Role.SUPPLY), StationView.of(tray, Role.TARGET)
+        supply, target = (StationView.of(tray, role) if role in tray.roles else None for role in STATIONS)
         return cls(
             name=name, rows=tray.rows, columns=tray.columns, taught=not tray.nominal, supply=supply, target=target
         )
+
+
+class ChuteView(BaseModel):
+    centre_mm: tuple[float, float]
+    size_mm: tuple[float, float]
+    corners: dict[ChuteCorner, PlaceView]
+
+    @classmethod
+    def of(cls, draft: Draft) -> Self | None:
+        if (chute := draft.layout.waste) is None:
+            return None
+        corners = {
+            corner: PlaceView(at_mm=draft.chute_corner(corner), fresh=corner in draft.new_chute)
+            for corner in get_args(ChuteCorner)
+        }
+        return cls(centre_mm=chute.centre_mm, size_mm=chute.size_mm, corners=corners)
 
 
 class FindingView(NoticeView):
@@ -108,6 +123,8 @@ class DraftView(BaseModel):
     park: PlaceView
     tray_types: list[TrayTypeView]
     camera: dict[str, CameraView] = Field(description="By tray type.")
+    chute: ChuteView | None = Field(description="Null if the rig file has no [waste].")
+    mark_mm: tuple[float, float] | None = Field(description="What the grippers' offsets are taught against.")
 
     @classmethod
     def of(cls, draft: Draft) -> Self:
@@ -118,8 +135,10 @@ class DraftView(BaseModel):
                 for name in get_args(HeightName)
             },
             park=PlaceView(at_mm=draft.park, fresh=draft.new_park is not None),
-            tray_types=[TrayTypeView.of(name, tray) for name, tray in draft.trays.items()],
+            tray_types=[TrayTypeView.of(name, prediction.with_nominal_predicted(draft, name)) for name in draft.trays],
             camera={name: CameraView.of(draft, name) for name in draft.trays},
+            chute=ChuteView.of(draft),
+            mark_mm=draft.mark,
         )
 
 
@@ -128,7 +147,13 @@ class Setup(BaseModel):
     obstacle: NoticeView | None = Field(description="Why no action would be accepted now, if none would.")
     board: BoardView
     settings: list[SettingView] = Field(description="The board's, beside what the rig file needs.")
+    board_changes: list[ChangeView] = Field(description="Since it was commissioned. With any, the rig does not home.")
+    homing_order: HomingOrder = Field(description="That Z homes first: read from the board, confirmed, or neither.")
+    stop_test: StopTestView
     sensor_fitted: bool
+    has_head: bool = Field(description="The rig file has [head] in place of [gripper].")
+    grippers: list[SetupGripperView]
+    lowered: int | None = Field(description="The gripper whose tip teaches. One without a lift is always lowered.")
     position_mm: tuple[float, float, float] | None = Field(description="X, Y and Z. Null unless the rig is homed.")
     low: bool = Field(description="The head is below the clearance, where jogs are small and slow.")
     axes: dict[AxisName, AxisView]
@@ -141,13 +166,20 @@ class Setup(BaseModel):
     def of(cls, setup_service: SetupService) -> Self:
         now, draft = setup_service.service.snapshot(), setup_service.draft
         at, obstacle = now.board.position if now.board.homed else None, setup_service.obstacle(now)
-        settings = setup_service.service.machine.board.settings if now.board.connected else ()
+        board, ledger = setup_service.service.machine.board, setup_service.service.ledger
+        settings = board.settings if now.board.connected else ()
         return cls(
             state=now.state,
             obstacle=NoticeView.of(obstacle.notice) if obstacle else None,
             board=BoardView.model_validate(now.board, from_attributes=True),
             settings=[SettingView.model_validate(setting, from_attributes=True) for setting in settings],
+            board_changes=ChangeView.all_of(board, ledger) if now.board.connected else [],
+            homing_order=homing_order(now),
+            stop_test=StopTestView.of(setup_service.actions, ledger),
             sensor_fitted=draft.rig.sensor.fitted,
+            has_head=draft.rig.head is not None,
+            grippers=SetupGripperView.all_of(draft, now),
+            lowered=setup_service.actions.lowered(now),
             position_mm=at,
             low=at is not None and moves.is_low(draft, at.z_mm),
             axes={axis: AxisView.of(draft, at, axis) for axis in get_args(AxisName)},

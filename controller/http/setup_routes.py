@@ -1,14 +1,15 @@
-"""Routes for commissioning. Each answers with the whole set-up state."""
+"""Routes for commissioning. All but those of a held jog answer with the whole set-up state."""
 
 from pathlib import Path
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Body, FastAPI, Request
 from fastapi.responses import JSONResponse
-from pydantic import Field
+from pydantic import BaseModel, Field
 
+from controller.commissioning import held_jog
 from controller.commissioning.findings import Declined
-from controller.commissioning.requests import Action, Save, Shape, Teaching
+from controller.commissioning.requests import Action, HoldJog, Save, Shape, Teaching
 from controller.commissioning.setup_service import SetupService
 from controller.commissioning.views import Saved, Setup
 from controller.http.camera_routes import camera_routes
@@ -22,6 +23,11 @@ class SetupProblem(Problem):
     values: dict[str, str] = Field(default={}, description="What `detail` names.")
 
 
+class HeldJogView(BaseModel):
+    id: str
+    lapse_s: float = Field(description="Without a renewal for this long, the jog has ended for good.")
+
+
 def add_setup(app: FastAPI, service: Service, rig_file: Path | None) -> None:
     app.add_exception_handler(Declined, _declined)
     app.include_router(_routes(SetupService(service, rig_file)))
@@ -29,7 +35,9 @@ def add_setup(app: FastAPI, service: Service, rig_file: Path | None) -> None:
 
 def _routes(setup_service: SetupService) -> APIRouter:
     router = APIRouter(prefix="/api/v1/setup", tags=["set-up"])
-    refusals = _documented(e404="No such tray type or cell.", e409="Not possible now.", e422="Not possible at all.")
+    refusals = _documented(
+        e404="No such tray type, cell or gripper.", e409="Not possible now.", e422="Not possible at all."
+    )
 
     @router.get("")
     def setup() -> Setup:
@@ -45,16 +53,37 @@ def _routes(setup_service: SetupService) -> APIRouter:
         setup_service.act(action)
         return Setup.of(setup_service)
 
+    @router.post("/held-jogs", status_code=201, responses=refusals)
+    def hold_jog(request: HoldJog) -> HeldJogView:
+        """Begin a jog that moves from its first renewal, and only for as long as renewals keep coming."""
+        return HeldJogView(id=setup_service.hold_jog(request).id, lapse_s=held_jog.LAPSE_S)
+
+    # These two wait for nothing, so they need not queue for a thread behind slow requests.
+    @router.put("/held-jogs/{jog_id}", status_code=204, responses=_documented(e409="It has ended."))
+    async def renew_jog(jog_id: str) -> None:
+        setup_service.renew_jog(jog_id)
+
+    @router.delete("/held-jogs/{jog_id}", status_code=204)
+    async def end_jog(jog_id: str) -> None:
+        """The step under way is the last."""
+        setup_service.end_jog(jog_id)
+
+    @router.put("/homing-order", responses=refusals)
+    def confirm_homing_order() -> Setup:
+        """Record that you have watched Z reach the top before X or Y moved. The rig must be homed."""
+        setup_service.confirm_homing_order()
+        return Setup.of(setup_service)
+
     @router.post("/draft/teach", responses=refusals)
     def teach(teaching: Annotated[Teaching, Body(discriminator="teach")]) -> Setup:
-        """Take a height, the park position or a corner cell's centre from where the head is. Nothing moves."""
+        """Take a position into the draft, from where the head is or as it is typed. Nothing moves."""
         setup_service.teach(teaching)
         return Setup.of(setup_service)
 
     @router.put("/draft/tray-types/{name:path}", responses=refusals)
     def put_tray_type(name: str, shape: Shape) -> Setup:
-        """Add a tray type to the draft, or give one another shape. Its corners are nominal until they are taught."""
-        setup_service.put_type(name, shape.rows, shape.columns)
+        """Add a tray type to the draft, or give one another shape or other stations. New corners are nominal."""
+        setup_service.put_type(name, shape)
         return Setup.of(setup_service)
 
     @router.delete("/draft/tray-types/{name:path}", responses=refusals)

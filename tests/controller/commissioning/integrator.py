@@ -3,14 +3,13 @@
 import cmath
 import math
 
-from controller.commissioning.draft import CORNERS
-from controller.trays import Role
+from controller.commissioning.tray_draft import CORNERS
 
 
 def lying(tray_type, turn_deg=0.0, shift=0j):
     """The three corners on each station of a tray that is turned about its middle, as {(station, corner): x + yj}."""
     corners = {}
-    for role in Role:
+    for role in tray_type.roles:
         points = [complex(*getattr(getattr(tray_type, role), corner)) for corner in CORNERS]
         middle = (points[1] + points[2]) / 2
         for corner, point in zip(CORNERS, points, strict=True):

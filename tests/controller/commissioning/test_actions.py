@@ -4,6 +4,7 @@ from itertools import pairwise
 
 import pytest
 
+from controller.commissioning.template import new_rig_text
 from controller.trays import Cell, Role
 from drivers.simulator import Mishap
 from tests.bench import rig_text
@@ -64,11 +65,37 @@ def test_below_the_clearance_jogs_are_small_and_slow_except_upwards(me, monkeypa
     assert me.bench.board.position == pytest.approx((-55, -2, -10))
 
 
-def test_a_lower_clearance_does_not_allow_long_jogs_until_it_is_saved(me):
-    me.do("home").jog_to(z=-70).teach("height", height="clear_loaded_mm").raise_for_status()
+def test_a_clearance_applies_to_jogs_as_soon_as_it_is_taught(arrive):
+    me = arrive(new_rig_text(None, ["50"], None))
+    me.do("home").teach("height", height="pick_mm", z_mm=-100).raise_for_status()
+    assert refusal(me.ask("jog", axis="z", by_mm=-50)) == (422, "step_too_low")
+    me.teach("height", height="clear_loaded_mm", z_mm=-52).raise_for_status()
+    me.do("jog", axis="z", by_mm=-50).do("jog", axis="x", by_mm=-100)
+    assert me.do("jog", axis="z", by_mm=-1).sees["low"]
+
+
+def test_a_clearance_that_was_taught_down_in_a_tray_allows_no_long_jog(me):
+    me.do("home").jog_to(z=-120).teach("height", height="clear_loaded_mm").raise_for_status()
     assert refusal(me.ask("jog", axis="x", by_mm=-50)) == (422, "step_too_low")
-    me.save().raise_for_status()
-    me.do("home").jog_to(z=-70).do("jog", axis="x", by_mm=-50)
+
+
+def test_a_typed_position_is_reached_by_way_of_the_top_and_never_below_the_clearance(me):
+    me.do("home").jog_to(z=-90)
+    stretches = record_motion(me)
+    assert refusal(me.ask("move_to", x_mm=-300, z_mm=-70)) == (422, "position_too_low")
+    assert refusal(me.ask("move_to", z_mm=-91)) == (422, "position_too_low")
+    assert refusal(me.ask("move_to", y_mm=5)) == (422, "beyond_travel")
+    assert me.do("move_to", x_mm=-300).sees["position_mm"] == [-300, -2, -60]
+    assert {(each.start[2], each.end[2]) for each in stretches if each.sideways} == {(-2, -2)}
+    assert me.do("move_to", z_mm=-20).sees["position_mm"] == [-300, -2, -20]
+
+
+def test_a_typed_corner_is_taught_without_homing(me):
+    corner = {"tray_type": "50", "station": "supply", "corner": "a1_mm"}
+    assert refusal(me.teach("corner", x_mm=-630, **corner)) == (409, "not_homed")
+    assert refusal(me.teach("corner", x_mm=630, y_mm=-55, **corner)) == (422, "beyond_travel")
+    [taught, *_] = me.teach("corner", x_mm=-630, y_mm=-55, **corner).json()["draft"]["tray_types"]
+    assert taught["supply"]["corners"]["a1_mm"]["at_mm"] == [-630, -55]
 
 
 def test_going_to_a_cell_lifts_to_the_top_first_and_stops_above_it(me):

@@ -8,12 +8,12 @@ import pytest
 import structlog
 
 from controller.cli.doctor import examine
-from controller.commissioning import diagnostics, port_users
+from controller.commissioning import board_diagnostics, diagnostics, port_users
 from controller.errors import BadInput, Failure
 from controller.rig import load_rig
 from drivers.ports import Port
 from drivers.simulator import SimulatedBoard
-from tests.bench import rig_text, rig_with
+from tests.bench import head_rig, rig_text, rig_with
 from tests.process import replanter
 
 RIG = load_rig(None)
@@ -70,8 +70,23 @@ def test_a_broken_file_is_bad_input_and_the_rest_is_still_checked(file, tmp_path
 
 def test_each_setting_that_disagrees_comes_with_its_mend():
     with SimulatedBoard(RIG.mechanics, 100, settings={1: 25, 120: 10}) as board:
-        idle, acceleration = wrong(diagnostics.check_board(board.port, RIG))
+        idle, acceleration = wrong(board_diagnostics.check_board(board.port, RIG, None))
     assert ("$1=255" in idle, "$120=2000" in acceleration) == (True, True)
+
+
+def test_outputs_that_the_board_lacks_are_named():
+    rig = head_rig()
+    with SimulatedBoard(rig.mechanics, 100, aux_ports=(0, 6)) as board:
+        grip, lift = wrong(board_diagnostics.check_board(board.port, rig, None))
+    assert ("lacks aux6" in grip, "lacks aux7" in lift, "Write the settings" in grip) == (True, True, False)
+
+
+def test_each_type_is_told_whether_grippers_pick_together_and_at_what_offsets_they_would():
+    checks = {check.found.partition(":")[0]: check for check in diagnostics.check_contents(head_rig())}
+    assert checks["Tray type 105"].verdict == "ok"
+    assert "only grippers 1+4 can pick" in checks["Tray type 50"].found
+    assert "no two grippers" in checks["Tray type 72"].found
+    assert "[0, 0], [0, 45], [0, 90], [0, 135]" in checks["Tray type 72"].remedy
 
 
 def test_a_missing_port_is_shown_beside_those_that_exist(tmp_path, file, monkeypatch):

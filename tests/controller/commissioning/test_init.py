@@ -11,7 +11,9 @@ from controller.cli.commands import app
 from controller.cli.init import write_rig_file
 from controller.commissioning.template import new_rig_text
 from controller.errors import BadInput
+from controller.planning.spacing import spacing_on
 from controller.rig import Rig, load_rig, parse_rig
+from controller.trays import Role
 
 OPTIONAL = re.compile(r"^#(?=[\w\[])", re.MULTILINE)
 
@@ -83,6 +85,30 @@ def test_the_nominal_positions_fit_any_travel(travel):
 
 
 @pytest.mark.parametrize(
+    ("travel", "orientation", "long_axis"),
+    [("900x700", "landscape", 0), ("900x700", None, 1), ("600x900", None, 0), ("900x600", "portrait", 1)],
+)
+def test_trays_keep_their_size_lie_as_asked_and_are_never_mirrored(travel, orientation, long_axis):
+    rig = parse_rig(new_rig_text(None, ["72", "wide=6x12"], f"{travel}x150", orientation=orientation), "rig.toml")
+    for grid in (kind.grid(role) for kind in rig.trays.values() for role in Role):
+        sizes = [max(along) - min(along) for along in zip(*grid.outline, strict=True)]
+        assert (sizes[long_axis], sizes[1 - long_axis]) == pytest.approx((540, 280), abs=0.01)
+        assert (abs(grid.next_row), abs(grid.next_column)) == pytest.approx((45.8, 45.8), abs=1)
+        assert (grid.next_row / grid.next_column).imag < 0
+        assert not any(map(rig.out_of_reach, grid.outline))
+
+
+@pytest.mark.parametrize(("grippers", "orientation"), [(2, "portrait"), (4, "landscape"), (8, "portrait")])
+def test_a_new_head_picks_together_from_the_first_supply_type(tmp_path, grippers, orientation):
+    options = ["--tray", "50:target", "--tray", "288:supply", "--grippers", str(grippers), "--chute"]
+    done = CliRunner().invoke(app, ["init", str(tmp_path / "rig.toml"), *options, "--orientation", orientation])
+    rig = load_rig(tmp_path / "rig.toml")
+    assert "[head]" in done.output
+    assert (len(rig.pullers), rig.trays["50"].roles, rig.trays["288"].roles) == (grippers, ("target",), ("supply",))
+    assert spacing_on(rig, rig.trays["288"].grid(Role.SUPPLY)).matches
+
+
+@pytest.mark.parametrize(
     ("port", "trays", "travel", "cause"),
     [
         ("a\nb", [], None, "not the name of a serial port"),
@@ -90,6 +116,8 @@ def test_the_nominal_positions_fit_any_travel(travel):
         (None, ["0x5"], None, "1 to 100 of each"),
         (None, ["a b=2x2"], None, "letters, digits"),
         (None, ["72", "8x9"], None, "already named 72"),
+        (None, ["72:left"], None, "supply or target"),
+        (None, ["72:supply"], None, "No --tray is for the target station"),
         (None, [], "700x600", "such as 700x600x150"),
         (None, ["100x100"], "100x100x20", "do not fit"),
     ],

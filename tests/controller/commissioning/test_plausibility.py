@@ -4,9 +4,10 @@ from random import Random
 
 import pytest
 
-from controller.commissioning.draft import CORNERS, Draft
+from controller.commissioning.draft import Draft
 from controller.commissioning.plausibility import findings
 from controller.commissioning.template import new_rig_text
+from controller.commissioning.tray_draft import CORNERS
 from controller.rig import load_rig, parse_rig
 from controller.trays import Role
 from drivers.motion import Point

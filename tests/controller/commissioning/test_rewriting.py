@@ -6,11 +6,12 @@ from random import Random
 import pytest
 import tomlkit
 
-from controller.commissioning.draft import CORNERS, Draft
+from controller.commissioning.draft import Draft
 from controller.commissioning.findings import Declined
 from controller.commissioning.plausibility import findings
 from controller.commissioning.rewriting import applied, edits_of, encoded_like, rewritten
 from controller.commissioning.template import new_rig_text
+from controller.commissioning.tray_draft import CORNERS
 from controller.errors import BadInput
 from controller.rig import load_rig, parse_rig
 from controller.rig.file import read_rig_text

@@ -1,25 +1,48 @@
-// The first steps: the board's settings, homing, and the gripper with its sensor.
+// The board's settings, against the rig file and against the board as it was commissioned.
 
 import { confirmFirst } from "../dialog.js";
 import { button, div, html } from "../dom.js";
-import { icon } from "../icons.js";
+import { NONE } from "../format.js";
 import { view } from "../live.js";
-import { known, say } from "../language.js";
-import { jogPad } from "./jog.js";
-import { obstacleNotice, instruction, outcomeLine } from "./parts.js";
-import { act, always, homed, whenFree } from "./state.js";
+import { known, language, say } from "../language.js";
+import { inChinese } from "../messages.js";
+import { obstacleNotice, outcomeLine } from "./parts.js";
+import { act, always, whenFree } from "./state.js";
 
-export function boardStep() {
-  const write = () =>
-    confirmFirst(say("board.write"), say("board.write.meaning"), say("board.write"), act("write_settings"));
-  const anyWrong = (setup) => setup.settings.some(({ agrees }) => !agrees);
-  return div(
-    "card task",
-    obstacleNotice(false),
-    view(div("findings"), ({ setup }) => [setup.board, setup.settings], settingsSummary),
-    view(div("list"), ({ setup }) => setup.settings, table),
-    whenFree(anyWrong, "buttons", button("primary", write, say("board.write"))),
+const translated = (english) => (language === "zh" ? inChinese(english) : english);
+const worded = (key, english) => (known(`setting.${key}`) ? say(`setting.${key}`) : translated(english));
+
+const afterAsking = (classes, key, action) =>
+  button(classes, () => confirmFirst(say(key), say(`${key}.meaning`), say(key), act(action)), say(key));
+
+export const boardIsRight = ({ setup }) =>
+  setup.board.connected && !setup.board_changes.length && setup.settings.every(({ agrees }) => agrees);
+
+export const boardStep = () =>
+  view(
+    div("card task"),
+    ({ setup }) => setup.board_changes,
+    (changes) => [obstacleNotice(false), changes.length ? changedBoard(changes) : settings()],
   );
+
+function settings() {
+  const anyToWrite = (setup) => setup.settings.some(({ agrees, writable }) => writable && !agrees);
+  return [
+    view(div("findings"), ({ setup }) => [setup.board, setup.settings], settingsSummary),
+    view(div("list"), ({ setup }) => setup.settings, settingsTable),
+    whenFree(anyToWrite, "buttons", afterAsking("primary", "board.write", "write_settings")),
+  ];
+}
+
+function changedBoard(changes) {
+  const cells = ({ key, meaning, actual, remembered }) => [key, worded(key, meaning), actual || NONE, remembered];
+  const rows = changes.map((change) => tableRow(cells(change), true));
+  const restore = button("primary", act("restore_board"), say("board.restore"));
+  return [
+    outcomeLine("error", say("board.changed")),
+    div("list", table("remembered", rows)),
+    whenFree(always, "buttons", afterAsking("", "board.accept", "accept_board"), restore),
+  ];
 }
 
 function settingsSummary([{ connected, firmware }, settings]) {
@@ -30,64 +53,28 @@ function settingsSummary([{ connected, firmware }, settings]) {
   );
 }
 
-function table(settings) {
+function settingsTable(settings) {
   const urgency = ({ agrees, essential }) => (agrees ? 2 : essential ? 0 : 1);
-  const headings = ["setting", "actual", "wanted"].map((name) =>
+  const rows = [...settings].sort((one, other) => urgency(one) - urgency(other)).map(settingRow);
+  return rows.length > 0 && table("wanted", rows);
+}
+
+function settingRow({ key, meaning, actual, wanted, agrees, essential, advice, writable }) {
+  const why = !agrees && html("p", { class: "small" }, writable ? worded(`${key}.advice`, advice) : translated(advice));
+  const essentialBadge = !agrees && essential && html("span", { class: "badge" }, say("board.essential"));
+  return tableRow([key, [worded(key, meaning), essentialBadge, why], actual, wanted], !agrees);
+}
+
+function table(lastHeading, rows) {
+  const headings = ["setting", "actual", lastHeading].map((name) =>
     html("th", { colspan: name === "setting" && 2 }, say(`board.${name}`)),
   );
-  const rows = [...settings].sort((one, other) => urgency(one) - urgency(other)).map(row);
-  return rows.length > 0 && html("table", {}, html("thead", {}, html("tr", {}, headings)), html("tbody", {}, rows));
+  return html("table", {}, html("thead", {}, html("tr", {}, headings)), html("tbody", {}, rows));
 }
 
-function row({ key, meaning, actual, wanted, agrees, essential, advice }) {
-  const worded = (part, english) => (known(`setting.${key}${part}`) ? say(`setting.${key}${part}`) : english);
-  const why = !agrees && html("p", { class: "small" }, worded(".advice", advice));
-  const essentialBadge = !agrees && essential && html("span", { class: "badge" }, say("board.essential"));
-  const cells = [key, [worded("", meaning), essentialBadge, why], actual, wanted];
-  return html(
+const tableRow = (cells, differs) =>
+  html(
     "tr",
-    { class: !agrees && "differs" },
+    { class: differs && "differs" },
     cells.map((cell) => html("td", {}, cell)),
   );
-}
-
-export const homeStep = () => [
-  div(
-    "card task",
-    instruction(say("home.how")),
-    obstacleNotice(false),
-    view(
-      div("findings"),
-      ({ setup }) => setup.board.homed,
-      (done) => done && outcomeLine("fine", say("home.done")),
-    ),
-    whenFree(always, "buttons", button("primary", act("home"), icon("home"), say("home.go"))),
-  ),
-  jogPad(),
-];
-
-export const gripperStep = () => [
-  div(
-    "card task",
-    instruction(say("gripper.how")),
-    obstacleNotice(),
-    view(
-      div("sensor"),
-      (rig) => [rig.board.sensor, rig.setup.sensor_fitted],
-      ([active, fitted]) => [
-        html("i", { class: active && "active" }, active && icon("check")),
-        div(
-          "",
-          html("strong", {}, say(active ? "sensor.active" : "sensor.quiet")),
-          html("p", { class: "small" }, say(fitted ? "sensor.fitted" : "sensor.unused")),
-        ),
-      ],
-    ),
-    whenFree(
-      homed,
-      "buttons",
-      ["close", "open"].map((way) => button("primary", act(`${way}_gripper`), say(`gripper.${way}`))),
-    ),
-  ),
-  jogPad(),
-];

@@ -8,22 +8,30 @@ import { cellName } from "../trays/grid.js";
 import { CellPicker } from "../trays/picker.js";
 import { say } from "../language.js";
 import { jogPad } from "./jog.js";
-import { bedMap, gridOf, STATIONS } from "./map.js";
+import { bedMap, gridOf } from "./map.js";
 import { obstacleNotice, instruction } from "./parts.js";
-import { act, chosenType, homed, whenFree } from "./state.js";
+import { act, chosenType, homed, stationsOf, whenFree } from "./state.js";
 
 export function checkStep() {
-  const visits = STATIONS.map((station) => button("", () => openCellVisit(station), say(`check.${station}`)));
+  const visits = stationsOf(chosenType(live)).map((station) =>
+    button("", () => openCellVisit(station, chosenType(live)), say(`check.${station}`)),
+  );
   const rehearse = () => act("rehearse", { tray_type: chosenType(live).name })();
   const controls = [div("buttons", visits), button("primary", rehearse, icon("start"), say("check.rehearse"))];
   return [
-    div("card task", instruction(say("check.how")), obstacleNotice(), bedMap(), whenFree(homed, "stack", controls)),
+    div(
+      "card task",
+      instruction(say("check.how"), live.setup.grippers.length > 1 && [" ", say("check.how.several")]),
+      obstacleNotice(),
+      bedMap(),
+      whenFree(homed, "stack", controls),
+    ),
     jogPad(),
   ];
 }
 
-export function openCellVisit(station) {
-  const type = chosenType(live);
+export function openCellVisit(wanted, type) {
+  const station = type[wanted] ? wanted : stationsOf(type)[0];
   const name = html("h3");
   const picker = new CellPicker(gridOf(type, station), [0, 0], (cell) => fill(name, cellName(cell)));
   const go = () => {

@@ -2,19 +2,20 @@
 
 import { button, div, html } from "../dom.js";
 import { icon } from "../icons.js";
-import { live, update, view, watch } from "../live.js";
+import { live, update, view } from "../live.js";
 import { attempt } from "../toast.js";
 import { phrase, say } from "../language.js";
 import { jogPad } from "./jog.js";
-import { bedMap, STATIONS } from "./map.js";
-import { findings, obstacleNotice, instruction } from "./parts.js";
-import { act, chosenType, homed, teach, whenFree } from "./state.js";
+import { bedMap } from "./map.js";
+import { chosenIf, findings, obstacleNotice, instruction } from "./parts.js";
+import { act, chosenType, homed, stationsOf, teach, whenFree } from "./state.js";
 
 const CORNERS = ["a1_mm", "row_end_mm", "column_end_mm"];
-const ORDER = STATIONS.flatMap((station) => CORNERS.map((corner) => [station, corner]));
 
-const currentCorner = (rig) => ORDER[rig.corner ?? 0];
-const cornerAt = (rig, [station, corner]) => chosenType(rig)[station].corners[corner];
+const order = (rig) => stationsOf(chosenType(rig)).flatMap((station) => CORNERS.map((corner) => [station, corner]));
+const currentIndex = (rig) => Math.min(rig.corner ?? 0, order(rig).length - 1);
+const currentCorner = (rig) => order(rig)[currentIndex(rig)];
+const cornerAt = (rig, [station, corner]) => chosenType(rig)[station]?.corners[corner] ?? {};
 
 const concernsType = ({ level, values }, rig) => level !== "note" && values.tray_type === chosenType(rig).name;
 
@@ -25,21 +26,21 @@ export const cornersAreSound = (rig) =>
   chosenType(rig).taught && !rig.setup.findings.some((each) => concernsType(each, rig));
 
 export function cornersStep() {
-  const goNear = () =>
-    act("go_to", {
-      tray_type: chosenType(live).name,
-      station: currentCorner(live)[0],
-      cell: cornerAt(live, currentCorner(live)).cell,
-    })();
-  const teachHere = attempt(async () => {
+  const which = () => {
     const [station, corner] = currentCorner(live);
-    await teach("corner", { tray_type: chosenType(live).name, station, corner });
-    update({ corner: Math.min((live.corner ?? 0) + 1, ORDER.length - 1) });
-  });
+    return { tray_type: chosenType(live).name, station, corner };
+  };
+  const goNear = () => act("go_near", which())();
+  const teachAt = async (typed) => {
+    const taught = currentIndex(live);
+    await teach({ teach: "corner", ...which(), ...typed });
+    update({ corner: taught + 1 });
+  };
   const how = view(
     instruction(),
     (rig) => [currentCorner(rig)[0], cornerAt(rig, currentCorner(rig)).cell],
-    ([station, cell]) => phrase(`corners.${station}`, { cell }),
+    ([station, cell]) =>
+      phrase(live.setup.grippers[0].has_lift ? `corners.${station}.lowered` : `corners.${station}`, { cell }),
   );
   const task = div(
     "card task",
@@ -49,30 +50,27 @@ export function cornersStep() {
     bedMap(currentCorner),
     div(
       "corner-list",
-      STATIONS.map((station) => [
+      stationsOf(chosenType(live)).map((station) => [
         html("span", {}, say(`role.${station}`)),
-        ORDER.map((each, n) => each[0] === station && chip(each, n)),
+        order(live).map((each, n) => each[0] === station && chip(each, n)),
       ]),
     ),
     whenFree(
       homed,
       "buttons",
       button("", goNear, say("corners.go")),
-      button("primary", teachHere, icon("aim"), say("setup.teach")),
+      button("primary", attempt(teachAt), icon("aim"), say("setup.teach")),
     ),
   );
-  return [task, jogPad()];
+  return [task, jogPad(teachAt)];
 }
 
 function chip(which, index) {
-  const element = button("", () => update({ corner: index }));
-  watch(
-    element,
-    (rig) => currentCorner(rig) === which,
-    (chosen) => (element.ariaPressed = chosen),
-  );
   return view(
-    element,
+    chosenIf(
+      (rig) => currentIndex(rig) === index,
+      button("", () => update({ corner: index })),
+    ),
     (rig) => cornerAt(rig, which),
     ({ cell, fresh }) => [cell, fresh && icon("check")],
   );

@@ -1,57 +1,39 @@
 // Teaches the four heights and the park position.
 
-import { button, div, html } from "../dom.js";
 import { mm } from "../format.js";
-import { icon } from "../icons.js";
-import { live, update, view, watch } from "../live.js";
-import { attempt } from "../toast.js";
+import { live } from "../live.js";
 import { say } from "../language.js";
 import { openCellVisit } from "./check.js";
-import { jogPad } from "./jog.js";
-import { findings, obstacleNotice, instruction } from "./parts.js";
-import { homed, teach, whenFree } from "./state.js";
+import { pointAsText } from "./parts.js";
+import { chosenType, stationsOf } from "./state.js";
+import { teachingList } from "./teaching.js";
 
-const HEIGHTS = ["pick_mm", "clear_loaded_mm", "place_mm", "clear_empty_mm", "park"];
-
-const current = (rig) => rig.heightKey ?? HEIGHTS[0];
+const HEIGHTS = { pick_mm: "supply", clear_loaded_mm: "supply", place_mm: "target", clear_empty_mm: "target" };
 
 export function heightsStep() {
-  const teachHere = attempt(async () => {
-    const heightKey = current(live);
-    await (heightKey === "park" ? teach("park") : teach("height", { height: heightKey }));
-    update({ heightKey: HEIGHTS[HEIGHTS.indexOf(heightKey) + 1] ?? heightKey });
+  const place = (key, station, teaching, shown) => ({
+    name: say(`height.${key}`),
+    how: say(`height.${key}.how`),
+    go: () => openCellVisit(station, typeOn(station)),
+    teaching,
+    shown,
   });
-  const visit = () => openCellVisit(["pick_mm", "clear_loaded_mm"].includes(current(live)) ? "supply" : "target");
-  const task = div(
-    "card task",
-    view(instruction(), current, (heightKey) => say(`height.${heightKey}.how`)),
-    obstacleNotice(),
-    findings(({ code }) => code === "heights_out_of_order"),
-    div("height-list", HEIGHTS.map(line)),
-    whenFree(
-      homed,
-      "buttons",
-      button("", visit, say("check.visit")),
-      button("primary", teachHere, icon("aim"), say("setup.teach")),
-    ),
+  const heights = Object.entries(HEIGHTS).map(([height, station]) =>
+    place(height, station, { teach: "height", height }, ({ draft: { heights } }) => [
+      mm(heights[height].z_mm),
+      heights[height].fresh,
+    ]),
   );
-  return [task, jogPad()];
+  const park = place("park", "target", { teach: "park" }, ({ draft }) => [
+    pointAsText(draft.park.at_mm, 0),
+    draft.park.fresh,
+  ]);
+  return teachingList("heights", [...heights, park], say("check.visit"), ["heights_out_of_order", "stroke_too_short"]);
 }
 
-function line(heightKey) {
-  const element = button("", () => update({ heightKey }));
-  watch(
-    element,
-    (rig) => current(rig) === heightKey,
-    (chosen) => (element.ariaPressed = chosen),
-  );
-  return view(
-    element,
-    ({ setup: { draft } }) => draft.heights[heightKey] ?? draft.park,
-    ({ z_mm, at_mm, fresh }) => [
-      html("span", {}, say(`height.${heightKey}`)),
-      fresh && icon("check"),
-      html("b", {}, at_mm ? at_mm.map((value) => mm(value, 0)).join(", ") : mm(z_mm)),
-    ],
-  );
+/** The heights serve every type, so another will do where the chosen one never lies. A taught one is the best. */
+function typeOn(station) {
+  const types = live.setup.draft.tray_types;
+  const preferred = [chosenType(live), ...types.filter(({ taught }) => taught), ...types];
+  return preferred.find((type) => stationsOf(type).includes(station)) ?? preferred[0];
 }

@@ -6,9 +6,7 @@ import { label } from "../trays/drawing.js";
 import { boxAround, drawn, Grid } from "../trays/grid.js";
 import { headMarker } from "../trays/marker.js";
 import { say } from "../language.js";
-import { chosenType } from "./state.js";
-
-export const STATIONS = ["supply", "target"];
+import { chosenType, stationsOf } from "./state.js";
 
 const LETTERS_ACROSS = 15;
 
@@ -27,22 +25,35 @@ export function gridOf({ rows, columns, ...stations }, station) {
 export const bedMap = (currentCorner = () => null) =>
   view(
     div("picture"),
-    (rig) => [rig.bed, chosenType(rig), currentCorner(rig)],
-    ([{ x_mm, y_mm }, type, aimed]) => {
+    (rig) => [rig.bed, chosenType(rig), currentCorner(rig), rig.setup.draft.chute, tipsOf(rig)],
+    ([{ x_mm, y_mm }, type, aimed, chute, tips]) => {
       const travel = [0, 1].map((end) => drawn([x_mm[end], y_mm[end]]));
       const [x, y, width, height] = boxAround(travel);
       const letterMm = Math.max(width, height) / LETTERS_ACROSS;
       const viewBox = boxAround(travel, letterMm / 2);
-      const stations = STATIONS.map((name) => station(name, type[name], aimed?.[0] === name && aimed[1], letterMm));
+      const stations = stationsOf(type).map((name) =>
+        station(name, type[name], aimed?.[0] === name && aimed[1], letterMm),
+      );
       const picture = svg(
         "svg",
         { viewBox, class: "map" },
         svg("rect", { class: "travel", x, y, width, height }),
+        chute && opening(chute),
         stations,
       );
-      return [picture, headMarker(viewBox, letterMm * 0.55)];
+      return [picture, headMarker(viewBox, letterMm * 0.55, tips)];
     },
   );
+
+/** The lowered gripper's alone, since it is the one that teaches. */
+function tipsOf({ setup: { grippers, lowered } }) {
+  return grippers.filter(({ number }) => !lowered || number === lowered).map(({ offset_mm }) => offset_mm);
+}
+
+function opening({ corners }) {
+  const [x, y, width, height] = boxAround(Object.values(corners).map(({ at_mm }) => drawn(at_mm)));
+  return svg("rect", { class: "opening", x, y, width, height });
+}
 
 function station(name, { outline_mm, corners }, aimed, letterMm) {
   const outline = outline_mm.map(drawn);

@@ -1,19 +1,26 @@
 // What the pages of set-up have in common.
 
 import { div, html } from "../dom.js";
+import { mm } from "../format.js";
 import { icon } from "../icons.js";
-import { view } from "../live.js";
+import { view, watch } from "../live.js";
 import { findingOf } from "../notices.js";
 import { say } from "../language.js";
 
 const STYLES = {
   error: ["bad", "warning"],
   warning: ["doubtful", "warning"],
+  prompt: ["doubtful prompt", "abort"],
   note: ["", "note"],
   fine: ["fine", "check"],
 };
 
 export const instruction = (...words) => html("p", { class: "instruction" }, words);
+
+export const pointAsText = (point, digits = 1) => point.map((value) => mm(value, digits)).join(", ");
+
+/** Marks a button as the chosen one of its group whenever that is so. */
+export const chosenIf = (isChosen, element) => watch(element, isChosen, (chosen) => (element.ariaPressed = chosen));
 
 export function outcomeLine(level, ...words) {
   const [classes, sign] = STYLES[level];

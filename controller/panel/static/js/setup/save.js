@@ -2,18 +2,18 @@
 
 import { confirmFirst } from "../dialog.js";
 import { button, disabledIf, div, html } from "../dom.js";
+import { mm } from "../format.js";
 import { icon } from "../icons.js";
 import { update, view } from "../live.js";
 import { findingOf } from "../notices.js";
 import { attempt } from "../toast.js";
 import { say } from "../language.js";
-import { STATIONS } from "./map.js";
-import { findings, instruction, outcomeLine } from "./parts.js";
-import { chosenType, request } from "./state.js";
+import { findings, instruction, outcomeLine, pointAsText } from "./parts.js";
+import { chosenType, request, stationsOf } from "./state.js";
 
 export function saveStep() {
   const where = ({ setup }) => [setup.file, setup.file_is_copy];
-  const saveState = (rig) => (rig.setup.draft.changed ? { changes: changesIn(rig.setup.draft) } : { saved: rig.saved });
+  const saveState = (rig) => (rig.setup.draft.changed ? { changes: changesIn(rig.setup) } : { saved: rig.saved });
   return div(
     "card task",
     view(instruction(), where, ([file, copy]) => [say(copy ? "save.copy" : "save.file"), html("code", {}, file)]),
@@ -48,15 +48,25 @@ export function saveStep() {
   );
 }
 
-function changesIn({ heights, park, tray_types }) {
+function changesIn({ draft: { heights, park, tray_types, chute, camera }, grippers }) {
   const fresh = (type, station) => Object.values(type[station].corners).some((corner) => corner.fresh);
   const pitches = (type, station) => ({ type: type.name, station: say(`role.${station}`), ...type[station] });
   const taught = Object.entries({ ...heights, park }).filter(([, { fresh }]) => fresh);
+  const chuteTaught = chute && Object.values(chute.corners).some((corner) => corner.fresh);
   return [
     ...tray_types.flatMap((type) =>
-      STATIONS.filter((each) => fresh(type, each)).map((each) => say("save.corners", pitches(type, each))),
+      stationsOf(type)
+        .filter((each) => fresh(type, each))
+        .map((each) => say("save.corners", pitches(type, each))),
     ),
     ...(taught.length ? [taught.map(([name]) => say(`height.${name}`)).join(" · ")] : []),
+    ...grippers
+      .filter(({ fresh }) => fresh)
+      .map(({ number, offset_mm }) => say("save.offset", { number, offset: pointAsText(offset_mm) })),
+    ...(chuteTaught ? [say("save.chute", { width: mm(chute.size_mm[0], 0), length: mm(chute.size_mm[1], 0) })] : []),
+    ...Object.keys(camera)
+      .filter((type) => camera[type].calibration)
+      .map((type) => say("save.camera", { type })),
   ];
 }
 

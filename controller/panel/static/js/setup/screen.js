@@ -3,14 +3,19 @@
 import { command } from "../api.js";
 import { button, div, html } from "../dom.js";
 import { icon } from "../icons.js";
-import { update, view, watch } from "../live.js";
+import { live, update, view } from "../live.js";
 import { causeOf, stateName } from "../notices.js";
 import { attempt } from "../toast.js";
 import { detail, say } from "../language.js";
-import { boardStep, gripperStep, homeStep } from "./board.js";
+import { boardIsRight, boardStep } from "./board.js";
+import { cameraIsCalibrated, cameraStep } from "./camera.js";
 import { checkStep } from "./check.js";
 import { cornersAreSound, cornersStep } from "./corners.js";
+import { grippersStep } from "./grippers.js";
+import { chuteStep, offsetsStep } from "./head.js";
 import { heightsStep } from "./heights.js";
+import { homeStep, homingIsProved } from "./home.js";
+import { chosenIf } from "./parts.js";
 import { saveStep } from "./save.js";
 import { chosenType, follow } from "./state.js";
 import { typesStep } from "./types.js";
@@ -19,18 +24,23 @@ const noFindings = (setup, ...codes) => !setup.findings.some(({ code }) => codes
 
 // Each step's page, and when it gets a tick. A step that only a person can check gets none.
 const STEPS = {
-  board: [boardStep, ({ setup }) => setup.board.connected && setup.settings.every(({ agrees }) => agrees)],
-  home: [homeStep, ({ setup }) => setup.board.homed],
-  gripper: [gripperStep],
+  board: [boardStep, boardIsRight],
+  home: [homeStep, homingIsProved],
+  gripper: [grippersStep],
   types: [typesStep],
+  offsets: [offsetsStep],
   corners: [cornersStep, cornersAreSound],
   heights: [heightsStep, ({ setup }) => noFindings(setup, "nominal_heights", "heights_out_of_order")],
+  chute: [chuteStep],
   check: [checkStep],
+  camera: [cameraStep, cameraIsCalibrated],
   save: [saveStep],
 };
-const NAMES = Object.keys(STEPS);
+const ONLY_WITH = { offsets: (setup) => setup.grippers.length > 1, chute: (setup) => setup.draft.chute };
 
-const current = (rig) => rig.step ?? NAMES[0];
+const names = () => Object.keys(STEPS).filter((name) => !ONLY_WITH[name] || ONLY_WITH[name](live.setup));
+
+const current = (rig) => rig.step ?? "board";
 
 export function setupScreen() {
   const shown = ({ state, setup }) =>
@@ -49,20 +59,17 @@ const running = () =>
 const steps = () =>
   div(
     "paged setup",
-    div("menu", div("tabs", NAMES.map(tab))),
+    div("menu", div("tabs", names().map(tab))),
     view(div("body"), (rig) => (rig.state === "aborted" ? null : current(rig)), page),
   );
 
 function tab(name, index) {
   const done = STEPS[name][1] ?? (() => false);
-  const element = button("", () => update({ step: name }));
-  watch(
-    element,
-    (rig) => current(rig) === name,
-    (chosen) => (element.ariaPressed = chosen),
-  );
   return view(
-    element,
+    chosenIf(
+      (rig) => current(rig) === name,
+      button("", () => update({ step: name })),
+    ),
     (rig) => [done(rig), name === "save" && rig.setup.draft.changed],
     ([ticked, unsaved]) => [
       html(
@@ -77,7 +84,7 @@ function tab(name, index) {
 
 function page(name) {
   if (!name) return fault();
-  const next = NAMES[NAMES.indexOf(name) + 1];
+  const next = names()[names().indexOf(name) + 1];
   const onward = next && button("", () => update({ step: next }), say("setup.next"), icon("right"));
   const title = view(
     html("h1"),

@@ -15,13 +15,13 @@ let pending = 0;
 /** Keeps the state fresh for as long as the element is on the page. */
 export function follow(element) {
   screen = element;
-  return watch(element, (rig) => [rig.link, rig.state, rig.board], refresh);
+  return watch(element, (rig) => [rig.link, rig.state, rig.board, rig.holding], refresh);
 }
 
-export async function request(method, route, json) {
+export async function request(method, route, json, options) {
   update({ asking: ++pending > 0 });
   try {
-    return await fetched(method, `setup/${route}`, json);
+    return await fetched(method, `setup/${route}`, { json, ...options });
   } finally {
     update({ asking: --pending > 0 });
   }
@@ -29,17 +29,23 @@ export async function request(method, route, json) {
 
 export const act = (action, more) => attempt(() => request("POST", "actions", { action, ...more }));
 
-export const teach = (what, more) => request("POST", "draft/teach", { teach: what, ...more });
+export const teach = (teaching) => request("POST", "draft/teach", teaching);
+
+export const isFree = (rig) => !rig.asking && !rig.setup.obstacle;
 
 /** Controls that work only while the board is free, and the rest of `needs` holds. Touches are never saved up. */
 export function whenFree(needs, classes, ...controls) {
   const group = html("fieldset", { class: classes }, controls);
-  const free = (rig) => !rig.asking && !rig.setup.obstacle && needs(rig.setup);
+  const free = (rig) => isFree(rig) && needs(rig.setup);
   return watch(group, free, (usable) => (group.disabled = !usable));
 }
 
 export const homed = (setup) => setup.board.homed;
 export const always = () => true;
+
+export const STATIONS = ["supply", "target"];
+
+export const stationsOf = (type) => STATIONS.filter((station) => type[station]);
 
 export function chosenType({ setup, trayType = sessionStorage.getItem("tray type") }) {
   const types = setup.draft.tray_types;
@@ -56,10 +62,10 @@ function refresh() {
   if (!pending) fetched("GET", "setup").catch(() => {});
 }
 
-async function fetched(method, route, json) {
+async function fetched(method, route, options) {
   const number = ++asked;
   try {
-    const setup = await ask(method, route, { json });
+    const setup = await ask(method, route, options);
     if (number > answered) {
       answered = number;
       update({ setup });

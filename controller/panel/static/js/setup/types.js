@@ -8,9 +8,10 @@ import { live, view } from "../live.js";
 import { attempt } from "../toast.js";
 import { say } from "../language.js";
 import { instruction } from "./parts.js";
-import { chooseType, chosenType, request } from "./state.js";
+import { chooseType, chosenType, request, STATIONS, stationsOf } from "./state.js";
 
 const MOST_ROWS = 100;
+const USES = { both: STATIONS, supply: ["supply"], target: ["target"] };
 
 export const typesStep = () =>
   div(
@@ -21,16 +22,36 @@ export const typesStep = () =>
       (rig) => [rig.setup.draft.tray_types, chosenType(rig).name],
       ([types, chosen]) => types.map((type) => tile(type, chosen)),
     ),
+    view(div("uses"), chosenType, stationChoice),
     div("buttons", button("", remove, say("types.remove")), button("", add, icon("plus"), say("types.add"))),
   );
 
-function tile({ name, rows, columns, taught }, chosen) {
+const useOf = (type) => (stationsOf(type).length > 1 ? "both" : stationsOf(type)[0]);
+
+function stationChoice(type) {
+  const { name, rows, columns } = type;
+  const put = (use) =>
+    attempt(() => request("PUT", path`draft/tray-types/${name}`, { rows, columns, stations: USES[use] }));
+  const option = (use) => {
+    const drops = type.taught && use !== "both" && use !== useOf(type);
+    const ask = () =>
+      confirmFirst(say(`types.${use}`), say("types.station.meaning", { name }), say(`types.${use}`), put(use));
+    const element = button("", drops ? ask : put(use), say(`types.${use}`));
+    element.ariaPressed = use === useOf(type);
+    return element;
+  };
+  return html("div", { class: "choice", role: "group" }, Object.keys(USES).map(option));
+}
+
+function tile(type, chosen) {
+  const { name, rows, columns, taught } = type;
   const state = html("span", {}, taught && icon("check"), say(taught ? "types.taught" : "types.untaught"));
   const element = button(
     "",
     () => chooseType(name),
     html("strong", {}, name),
     html("span", {}, `${rows} × ${columns}`),
+    useOf(type) !== "both" && html("span", {}, say(`types.${useOf(type)}`)),
     state,
   );
   element.ariaPressed = name === chosen;
