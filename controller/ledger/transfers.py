@@ -43,6 +43,7 @@ _PICK_GRADES = {
     Stage.CARRYING: Grade.EMPTY,
     Stage.RETURNED: Grade.GOOD,
     Stage.MISSED: Grade.UNKNOWN,
+    Stage.STUCK: Grade.UNKNOWN,  # a sensor that is stuck on has never proved the pick
     Stage.WRITTEN_OFF: Grade.UNKNOWN,
     Stage.IN_DOUBT: Grade.UNKNOWN,
 }

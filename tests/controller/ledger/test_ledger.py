@@ -77,7 +77,7 @@ def test_only_a_queued_tray_can_be_reordered(ledger):
         ((Stage.CARRYING,), "unknown", "hole", ()),
         ((Stage.CARRYING, Stage.RETURNED), "good", "hole", ()),
         ((Stage.PLACING, Stage.DROPPED), "empty", "unknown", (PLACE,)),
-        ((Stage.PLACING, Stage.STUCK), "empty", "unknown", (PLACE,)),
+        ((Stage.PLACING, Stage.STUCK), "unknown", "unknown", (PLACE,)),
         ((Stage.PLACING, Stage.PLACED), "empty", "good", ()),
     ],
 )
