@@ -7,7 +7,8 @@ from importlib import import_module
 
 import planners
 
-PARTS = ("shift", "quality", "speed", "paper", "ablation", "solver")
+ONE_GRIPPER = ("shift", "quality", "speed", "paper", "ablation", "solver")
+PARTS = (*ONE_GRIPPER, "heads.shift", "heads.quality", "heads.ablation", "heads.speed")
 
 
 def main() -> int:
@@ -16,7 +17,7 @@ def main() -> int:
     parts = parser.parse_args().parts or PARTS
     for part in set(parts) - set(PARTS):
         parser.error(f"{part!r} is not a part. Choose from {', '.join(PARTS)}.")
-    for method in planners.METHODS:
+    for method in planners.METHODS if set(parts) & set(ONE_GRIPPER) else ():
         planners.warm_up(method)
     missed = []
     for part in parts:

@@ -60,6 +60,13 @@ def tray(cells: int, holes: int, random: Random, *, patch: bool = False) -> Grad
     return GradeMap(str(cells), tuple(grades))
 
 
+def half_weak(grades: GradeMap) -> GradeMap:
+    """Every other hole holds a weak plug. Only a rig with a chute minds."""
+    for hole in grades.holes[::2]:
+        grades = grades.regraded(hole, Grade.WEAK)
+    return grades
+
+
 def usual_holes(cells: int, random: Random) -> int:
     return random.randint(math.ceil(0.05 * cells), math.floor(0.2 * cells))
 

@@ -2,7 +2,7 @@
 
 from random import Random
 
-from benchmarks.planning.cases import RIG, rig_with, tray, usual_holes
+from benchmarks.planning.cases import RIG, half_weak, rig_with, tray, usual_holes
 from benchmarks.planning.report import COLOURS, plot, table
 from controller.choices import Objective, Planner
 from controller.planning import plan_tray
@@ -27,7 +27,7 @@ def run() -> None:
         "fixed, by rows": (by_rows, Planner.FIXED, Objective.DISTANCE),
         "pso, distance, one height (the paper's method)": (one_height, Planner.PSO, Objective.DISTANCE),
     }
-    shifts = {name: _shift(*setup) for name, setup in setups.items()}
+    shifts = {name: shift(*setup) for name, setup in setups.items()}
     rates = {name: 3600 * seedlings / seconds for name, (seedlings, seconds, _) in shifts.items()}
     *_, papers = rates.values()
     table(
@@ -45,13 +45,13 @@ def run() -> None:
         axes.invert_yaxis()
 
 
-def _shift(rig: Rig, planner: Planner, objective: Objective) -> tuple[int, float, float]:
+def shift(rig: Rig, planner: Planner, objective: Objective) -> tuple[int, float, float]:
     """Seedlings, seconds and metres. The head parks for each change of tray, which itself is not counted."""
     targets, supplies = Random("targets"), Random("supplies")
     supply = tray(CELLS, CELLS, Random(0))
     seedlings, seconds, metres = 0, 0.0, 0.0
     for _ in range(TARGET_TRAYS):
-        target = tray(CELLS, usual_holes(CELLS, targets), targets)
+        target = half_weak(tray(CELLS, usual_holes(CELLS, targets), targets))
         while target.holes:
             if not supply.seedlings:
                 supply = tray(CELLS, usual_holes(CELLS, supplies), supplies)

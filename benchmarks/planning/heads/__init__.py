@@ -1,0 +1,1 @@
+"""Planning for heads with several grippers, and for rigs with a chute."""
