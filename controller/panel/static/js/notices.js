@@ -2,6 +2,7 @@
 
 import { html } from "./dom.js";
 import { detail, known, language, phrase, say } from "./language.js";
+import { inChinese } from "./messages.js";
 
 const MOVING = ["resetting", "execute", "stopping", "setup", "suspended"];
 const CELLS_LISTED = 4;
@@ -59,6 +60,7 @@ export function findingOf({ code, text, values }) {
     state: named("state", state),
     upper: named("height", upper),
     lower: named("height", lower),
+    why: values.why && inChinese(values.why), // only Chinese has keys for findings
   };
   return say(`finding.${code}`, { ...values, ...words });
 }
