@@ -79,8 +79,13 @@ class Operator:
 
     def come_to_a_stop(self):
         """A line never rests by itself."""
-        self.ask("stop")
-        self.work_until(lambda now: now["state"] != "held" or not is_in_mid_transfer(now))
+
+        def has_stopped():
+            self.ask("stop")  # refused while the PLC has no heartbeat
+            now = self.rest()
+            return now["state"] != "held" or not is_in_mid_transfer(now)
+
+        self.wait(has_stopped, "stopping")
 
     def finish_tray(self):
         if Role.TARGET in self._site.build.served:
