@@ -31,13 +31,15 @@ def work_shift(folder, build, aims, seed, record):
     """Strike with each (fault, place) in turn. Raises AssertionError at the first broken promise."""
     with Site(folder, build, seed) as site:
         shift = Shift(site, Random(seed), record)
+        fault = place = None
         try:
+            shift.begin()
             for fault, place in aims:
                 while not shift.suffer(fault, place):
                     record.tally["commands that came too late, and were tried again"] += 1
             shift.finish()
         except AssertionError as breach:
-            breach.add_note(f"{build}, aiming {fault.name} at {place}, after {record.struck[-3:]}")
+            breach.add_note(f"{build}, aiming {fault and fault.name} at {place}, after {record.struck[-3:]}")
             breach.add_note("\n".join([*site.story, *site.service.log().splitlines()[-15:]]))
             raise
         finally:
@@ -64,6 +66,10 @@ class Shift:
             self._record.struck.append((fault.name, place, self._follow_up(fault, place)))
         site.board.set_speed(FAST)
         return has_struck
+
+    def begin(self):
+        """The first homing commissions the board."""
+        self._operator.work_until(lambda now: now["state"] == "idle")
 
     def finish(self):
         self._operator.finish_tray()
