@@ -53,7 +53,7 @@ class Filling:
 
     def run(self) -> Notice:
         try:
-            self._head.recover_from_door()
+            self._get_ready()
             while not isinstance(action := next_action(now := self._look()), End):
                 try:
                     self._act(action, now)
@@ -152,7 +152,12 @@ class Filling:
             if action.cause.wording in (Cause.MISSES, Cause.OUT_OF_REACH, Cause.GRIPPER_NOT_EMPTY):
                 self._jobs.note_health(GripperHealth())
                 self._head.pose = replace(self._head.pose, loaded=frozenset())
-            self._head.recover_from_door()
+            self._get_ready()
+
+    def _get_ready(self) -> None:
+        """Someone may have been at the parked head."""
+        self._head.recover_from_door()
+        self._stop_work.check_grippers_are_empty()
 
     def _announce_end(self, tray: Tray | None) -> None:
         if tray:

@@ -49,6 +49,10 @@ class StopWork:
         self._open_emptied_grippers(missed_pulls)
         return _AS_PLANNED.issuperset(stages.values())
 
+    def check_grippers_are_empty(self) -> None:
+        """An empty gripper travels low, which would drag a plug that hangs in it through the plants."""
+        self._note_not_empty(self._head.read_plugs(self._head.steps.rig.grippers))
+
     def look_at_stuck_plugs(self) -> None:
         """A plug that stuck in a gripper may have fallen out since."""
         seen = self._head.read_plugs(self._look().health.not_empty)

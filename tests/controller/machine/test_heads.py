@@ -155,3 +155,10 @@ def test_a_plug_that_the_sensor_does_not_see_still_goes_down_the_chute(make_benc
     bench.do("start", until="idle")
     assert (bench.nursery.discarded, bench.service.tray("t").now.count(Grade.UNKNOWN)) == (1, 1)
     bench.check()
+
+
+def test_a_plug_left_in_any_gripper_holds_the_rig_before_it_moves(make_bench):
+    bench = ready(make_bench(head_rig(GREEDY, chute=False, sensors=True)))
+    bench.nursery.hands[3], before = "seedling", bench.nursery.stretches
+    assert "gripper 3 sees a plug" in bench.do("start", until="held").reason
+    assert bench.nursery.stretches == before
