@@ -15,7 +15,7 @@ TRAYS = ("examples/target.csv", "examples/supply.csv")
 def test_plan_prints_json_and_writes_gcode_and_a_picture(tmp_path):
     done = replanter("plan", *TRAYS, "--json", "--gcode", tmp_path / "t.nc", "--svg", tmp_path / "t.svg")
     plan = json.loads(done.stdout)
-    assert list(plan) == ["planner", "moves", "unfilled", "path_mm", "cycle_s", "planning_ms"]
+    assert list(plan) == ["planner", "moves", "pulls", "unfilled", "path_mm", "cycle_s", "planning_ms"]
     assert (plan["planner"], len(plan["moves"]), done.stderr) == ("swarm", 9, "")
     assert (tmp_path / "t.nc").read_text().splitlines().count("M8") == 9
     assert (tmp_path / "t.svg").read_text().startswith("<svg")

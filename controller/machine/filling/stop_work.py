@@ -44,7 +44,9 @@ class StopWork:
             self._call_off(stop)
             return False
         stages = (self._grip if stop.work.closes else self._release)(stop, rest[0] if rest else None)
-        self._record(stages)
+        # A sensor that still sees a plug at the chute may be stuck on, and then it never proved the pull.
+        stuck = self._jobs.health.not_empty if stop.work is Work.DISCARD else ()
+        self._record(stages, [cell for number, cell in stop.cells.items() if number in stuck])
         missed_pulls = [number for number, stage in stages.items() if stage in (Stage.PULL_MISSED, Stage.PULL_FAILED)]
         self._open_emptied_grippers(missed_pulls)
         return _AS_PLANNED.issuperset(stages.values())

@@ -162,3 +162,11 @@ def test_a_plug_left_in_any_gripper_holds_the_rig_before_it_moves(make_bench):
     bench.nursery.hands[3], before = "seedling", bench.nursery.stretches
     assert "gripper 3 sees a plug" in bench.do("start", until="held").reason
     assert bench.nursery.stretches == before
+
+
+def test_a_pull_that_only_a_stuck_sensor_saw_leaves_its_cell_in_doubt(make_bench):
+    bench = ready(make_bench(rig_with(f"{CHUTE}\n[sensor]\nfitted = true")), holes=1)
+    bench.nursery.misses = lambda: True
+    bench.at_gripper(1, lambda: bench.board.inject(Mishap.PLUG_SENSOR_STUCK_ON))
+    bench.do("start", until="held")
+    assert list(bench.service.tray("t").in_doubt) == bench.service.tray("t").as_graded.holes

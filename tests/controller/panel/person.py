@@ -6,6 +6,7 @@ Touches are counted in the page: each finger or mouse button that goes down, how
 import threading
 from random import Random
 
+import playwright.sync_api
 from playwright.sync_api import expect
 
 from controller.commissioning.held_jog import STEP_S
@@ -34,8 +35,15 @@ class Person:
 
     def move(self, *names):
         """Touches that end in a move, which is waited for."""
-        with self.panel.page.expect_response("**/setup/actions"):
-            self.touch(*names)
+        self.touch(*names[:-1])
+        for tries_left in (2, 1, 0):  # a touch is lost if its button is disabled just then. Each try counts
+            try:
+                with self.panel.page.expect_request("**/setup/actions", timeout=10_000) as sent:
+                    self.touch(names[-1])
+                break
+            except playwright.sync_api.TimeoutError:
+                assert tries_left
+        sent.value.response()
         self._wait()
 
     def find(self, within_mm=0.5, **place):

@@ -75,6 +75,7 @@ def test_a_bare_board_is_taught_trays_that_lie_askew_in_under_100_touches(
     bench.board.inject(Mishap.STOP_WITH_CONTACT)
     expect(panel[".task"]).to_contain_text("reaches the board's reset input")
     bench.board.inject(Mishap.STOP_RELEASED)
+    wait_for(lambda: not bench.now.board.stop_input)
     me.move("Home the rig")
     me.touch("Yes, Z homed first", "Next")
     me.move("Close gripper")
