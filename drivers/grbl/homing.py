@@ -19,6 +19,7 @@ def home(wire: Wire, head: Positioner) -> Script[None]:
     yield from _raise_lifts(wire, head)
     yield from wire.unheld()
     head.busy, wire.homing = True, True
+    wire.reports_while_homing = head.settings.family == "fluidnc"  # grblHAL does only if a setting says so
     try:
         wire.expect_motion(head.settings.homing_s(head.mechanics))
         yield from wire.command("$H")

@@ -32,7 +32,8 @@ class Wire:
         self.now_s = 0.0
         self.running_s = 0.0  # stands still during a hold
         self.last_line = ""  # that was sent or answered
-        self.homing = False  # the board ignores holds and polls
+        self.homing = False  # the board ignores holds
+        self.reports_while_homing = False
         self.restarting = False  # the board is being reset: its complaints are expected, and polls are by hand
         self.optional = False  # the line under way is one that not every firmware knows
         self._heard: deque[Reply] = deque(maxlen=2000)  # since the last line, without reports
@@ -93,7 +94,7 @@ class Wire:
             self.poll()
 
     def check_alive(self) -> None:
-        if self.homing or self.restarting:
+        if (self.homing and not self.reports_while_homing) or self.restarting:
             self._unanswered_since_s = None
         elif self._unanswered_since_s is not None and self.now_s - self._unanswered_since_s > self.silence_s:
             raise Silence("The board has stopped answering.", "Check the board's power and its USB cable.")

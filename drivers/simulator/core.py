@@ -108,6 +108,8 @@ class Core:
             self._release_s = self.eeprom[Key.IDLE_DELAY_MS] / 1000
         self.steppers.clear(slipping=True)
         self.switch(Outputs(pins=self.outputs.pins) if self.dialect.aux_survives_reset else Outputs())
+        # A line that is just being read switches its own aux output, and must not bring back the others.
+        self.modes.outputs = replace(self.modes.outputs, pins=self.outputs.pins)
 
     def trip(self, alarm: Alarm) -> None:
         self.reset()

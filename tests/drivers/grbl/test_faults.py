@@ -194,6 +194,15 @@ def test_a_homing_command_that_never_arrives_homes_nothing(harness):
     assert not harness.status.homed
 
 
+def test_fluidnc_is_missed_at_once_if_it_falls_silent_while_homing():
+    harness = Harness(flavour=Flavour.FLUIDNC).connect()
+    job = harness.driver.home()
+    harness.wait(1)
+    harness.machine.inject(Mishap.MUTE)
+    with pytest.raises(Silence):
+        harness.finish(job, within_s=5)
+
+
 def test_a_board_that_dies_while_homing_times_out(harness):
     job = harness.driver.home()
     harness.machine.inject(Mishap.SILENCE)
