@@ -31,6 +31,19 @@ class SimulatedBoard:
 
     Callbacks run in the board's thread, before the reply that follows them goes out. If one raises, the port
     disappears and the exception comes out of the `with` block.
+
+    Args:
+        speed: How many times as fast the board's own work runs. Its waits for the host are not sped up.
+        link: Where to keep a symlink to the port; a private path by default. Only a stale link is ever replaced.
+        on_gripper: Called at each change of a gripper, whatever its cause.
+        on_move: Called for each straight piece travelled. A lift counts as down from its command until `raise_s`
+            after the next.
+        on_lift: Called when a lift starts down.
+        flavour: The firmware. By default, that of `mechanics`.
+        settings: Overrides, such as `{1: 25, 13: 1}`. The rest follow `mechanics`, with 40 steps/mm, homing and both
+            limits on, and `$1=255`. `$44` to `$46` give the homing order of both grblHAL and FluidNC.
+        reboot_on_open: Opening the port reboots the board, as on most Arduinos. Also an attribute.
+        aux_ports: How many aux inputs and outputs the board has. By default, enough.
     """
 
     def __init__(
