@@ -6,7 +6,7 @@ from typing import Protocol
 
 from drivers.faults import BoardFault
 from drivers.mechanics import Mechanics
-from drivers.motion import Motion, Position
+from drivers.motion import Grip, Motion, Position, Release
 
 
 @dataclass(frozen=True)
@@ -89,6 +89,12 @@ class Board(Protocol):
 
     def confirm_approach(self) -> None:
         """Wait until the head is known to be arriving where it was sent. What is sent next follows without a pause."""
+
+    def work(self, step: Grip | Release, then: Sequence[Motion]) -> None:
+        """Grip or release at a confirmed position, and wait until that has been read back and has had its time.
+
+        `then` follows without a pause, as if it were given to `send`.
+        """
 
     def read_plugs(self, grippers: Iterable[int]) -> dict[int, bool]:
         """What the plug sensors of these grippers see now, without waiting for motion. Those with none are left out."""

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from controller.machine import homing
 from controller.machine.jobs import Jobs
-from controller.planning import Choreography, Pose
+from controller.planning import Choreography, Pose, Stop
 from controller.rig import Rig
 from drivers import gcode
 from drivers.faults import LiftStuck
@@ -40,6 +40,14 @@ class Head:
     def do(self, steps: Sequence[Motion]) -> None:
         self.send(steps)
         self.confirm()
+
+    def work(self, stop: Stop, following: Stop | None) -> None:
+        """Grip or release, and withdraw. On return the grippers have worked, and the head may still be rising."""
+        work = self.steps.work(stop)
+        away = self.steps.withdraw(self.pose.after([work]), following)
+        with self._jobs.heartbeat.waiting():
+            self._board.work(work, away)
+        self.pose = self.pose.after([work, *away])
 
     def read_plugs(self, grippers: Iterable[int]) -> dict[int, bool]:
         with self._jobs.heartbeat.waiting():

@@ -55,8 +55,8 @@ class Choreography:
         depth_mm = heights.pick_mm if stop.work in (Work.PICK, Work.RETURN) else heights.place_mm
         return [Lower(depth_mm, self.rig.speeds.plunge_mm_s)]
 
-    def work(self, stop: Stop) -> list[Motion]:
-        return [Grip(stop.grippers) if stop.work.closes else Release(stop.grippers)]
+    def work(self, stop: Stop) -> Grip | Release:
+        return Grip(stop.grippers) if stop.work.closes else Release(stop.grippers)
 
     def withdraw(self, pose: Pose, following: Stop | None) -> list[Motion]:
         """Empty grippers may travel low. On the way to park, one long stroke is quicker than two short ones."""
@@ -76,7 +76,7 @@ class Choreography:
         """Every stop in turn, and back to park."""
         steps: list[Motion] = []
         for stop, following in zip_longest(stops, stops[1:]):
-            there = [*self.approach(stop, pose), *self.plunge(stop), *self.work(stop)]
+            there = [*self.approach(stop, pose), *self.plunge(stop), self.work(stop)]
             away = self.withdraw(pose.after(there), following)
             steps += there + away
             pose = pose.after(there + away)

@@ -11,11 +11,12 @@ place. The driver polls for the last half millimetre, and the next line is there
     > ?                           < <Idle|MPos:-530.000,-300.000,-120.000|...>     it arrived
     > M8                          < ok
     > $G                          < [GC:G1 G54 ... M8 ...]  ok     it switched
-    > G4 P0.200                   < ok
-    > ?                           < <Idle|MPos:-530.000,-300.000,-120.000|FS:0,0|Pn:P>
+    > G4P0.200                    < ok                             not before its time
+    > G4P0                        < ok                             sent with it, so a reset would have dropped it
+    > G53 G1 Z-60.000 F15000      < ok
 
-A step is confirmed by an `ok` and then `Idle` within one motor step of the goal, with no alarm or banner between. An
-`ok` does not say which line it answers, so `$G` follows each move: its answer is unique, and shows the gripper's
+A position is confirmed by an `ok` and then `Idle` within one motor step of the goal, with no alarm or banner between.
+An `ok` does not say which line it answers, so `$G` follows each move: its answer is unique, and shows the gripper's
 output. The board is polled 8 times a second, and more often as a move starts and ends, and during a hold. On grblHAL
 an error sticks to later lines, until the reset that follows the fault.
 

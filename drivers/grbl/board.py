@@ -14,7 +14,7 @@ from drivers.grbl.jobs import Job
 from drivers.grbl.link import Link
 from drivers.grbl.sender import Sender
 from drivers.mechanics import Mechanics
-from drivers.motion import Motion, Position
+from drivers.motion import Grip, Motion, Position, Release
 
 _TICK_S = 0.02  # only polls and time-outs wait for a tick; replies and calls are acted on at once
 _LONGEST_TICK_S = 0.1  # beyond this it was the host that stalled, which must not count against the board
@@ -95,6 +95,9 @@ class GrblBoard:
 
     def confirm_approach(self) -> None:
         self._carry_out(self._sender.confirm_approach)
+
+    def work(self, step: Grip | Release, then: Sequence[Motion]) -> None:
+        self._carry_out(lambda: self._sender.work(step, then))
 
     def read_plugs(self, grippers: Iterable[int]) -> dict[int, bool]:
         numbers = list(grippers)

@@ -20,7 +20,6 @@ class Outputs:
     def __init__(self, wire: Wire, mechanics: Mechanics) -> None:
         self._wire = wire
         self._used = {_output(line) for line, _ in valve_commands(mechanics)}
-        self.all_aux = not self._used & {_SPINDLE, _COOLANT}
         self.settings = BoardSettings()
         self._commanded: dict[int | str, str] = {}  # the last line for each output whose state is known
         self._unverified = False

@@ -22,7 +22,6 @@ from drivers.timing import dwell_s
 
 _FIRST_LOOK_S = 0.025  # by then a move in the wrong direction shows, and has gone less than a millimetre
 _LATE_S = 0.03  # polls for an arrival go on for this long after it was due
-_FRESH_S = 0.05
 _DWELL_SLACK_S = 0.002
 
 
@@ -41,7 +40,6 @@ class Positioner:
         self._under_way: Move | None = None  # until the head is known to be arriving
         self._due_s = 0.0
         self._placed = False  # the position has been confirmed since the last move
-        self._confirmed_s = -math.inf  # when a dwell's end confirmed all there was to confirm
 
     def use(self, settings: BoardSettings) -> None:
         self.settings = self.tracker.settings = self.outputs.settings = self.sensors.settings = settings
@@ -65,7 +63,7 @@ class Positioner:
         closed = (n for n, each in grippers if switches_off(each.close) or self.outputs.survives_reset(each.close))
         unknown = {number: math.inf for number, each in grippers if each.lift}
         self.busy = self._moving = self._placed = False
-        self._under_way, self._confirmed_s = None, -math.inf
+        self._under_way = None
         self.outputs.was_reset()
         self.sensors.outdate()
         self.go_on_from(ProgramCheck(self.mechanics, self.tracker.sent_to, frozenset(closed), lifting_s=unknown))
@@ -116,11 +114,9 @@ class Positioner:
 
     def confirm(self) -> Script[None]:
         yield from self._wire.unheld()
-        just_confirmed, self._confirmed_s = self._wire.now_s - self._confirmed_s < _FRESH_S, -math.inf
-        if not just_confirmed:
-            yield from self._confirm_position()
-            yield from self.outputs.verify()
-            self.sensors.arrived()
+        yield from self._confirm_position()
+        yield from self.outputs.verify()
+        self.sensors.arrived()
         self._rest()
 
     def finish(self) -> Script[None]:
@@ -193,9 +189,6 @@ class Positioner:
         yield from self._wire.unheld()
         self.sent = switch.leaves
         yield from self.switch_at_rest(switch.lines, switch.dwell)
-        # Only Grbl itself answers a dwell that a reset has cut short, and it has no aux outputs.
-        if switch.dwell and self._placed and self.outputs.all_aux:
-            self._confirmed_s = self._wire.now_s
 
     def _dwell(self, line: str) -> Script[None]:
         wire, asked_s = self._wire, float(line.partition("P")[2])
@@ -204,7 +197,9 @@ class Positioner:
             yield from wire.unheld()
             wire.expect_motion(dwell_s(asked_s))
             over_s = wire.running_s + asked_s - _DWELL_SLACK_S
-            answered = yield from wire.command(line, dwell_s=dwell_s(asked_s))
+            wire.post(_unspaced(line))
+            # Grbl answers a dwell in spite of a reset, and can be on time. But it drops the line that waits behind.
+            answered = yield from wire.command(_unspaced(WAIT_FOR_REST), dwell_s=dwell_s(asked_s))
             # Nothing in a report shows that a dwell is over. The clock confirms the "ok" at no cost.
             if answered and wire.running_s >= over_s:
                 return
@@ -217,7 +212,7 @@ class Positioner:
 
     def _begin(self) -> Script[None]:
         yield from self._wire.unheld()
-        self.busy, self._confirmed_s = True, -math.inf
+        self.busy = True
         self.sensors.outdate()
 
     def _let_motion_end(self) -> Script[None]:
@@ -258,3 +253,8 @@ class Positioner:
             if report.state != "Hold" and not self._wire.hold.blocks:
                 return report
             self._wire.check_on_time(since_s)
+
+
+def _unspaced(line: str) -> str:
+    """For a line behind the outputs' read-back. One flipped bit turns a space into the byte that toggles flood."""
+    return line.replace(" ", "")

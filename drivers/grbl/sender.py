@@ -14,7 +14,7 @@ from drivers.grbl.replies import Banner, Error, Junk, Reply, ReplyReader, Report
 from drivers.grbl.settings import BoardSettings
 from drivers.grbl.wire import Script, Wire
 from drivers.mechanics import Mechanics
-from drivers.motion import Motion, Position
+from drivers.motion import Grip, Motion, Position, Release
 
 
 class Sender:
@@ -126,6 +126,14 @@ class Sender:
     def confirm_approach(self) -> Job:
         self._require_homed()
         return self._carry_out(self._positioner.approach(), Purpose.READ)
+
+    def work(self, step: Grip | Release, then: Sequence[Motion]) -> Job:
+        self._require_homed()
+        head = self._positioner
+        switch, *following = head.plan([step, *then])
+        job = self._carry_out(head.run([switch]), Purpose.MOVE)
+        self._carry_out(head.run(following), Purpose.MOVE)
+        return job
 
     def read_plugs(self, grippers: Iterable[int]) -> Job:
         self._require_homed()

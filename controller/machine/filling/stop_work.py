@@ -15,7 +15,6 @@ from controller.machine.jobs import Jobs, MotionDropped
 from controller.planning import Stop, Work
 from controller.trays import Cell, Role, Visit
 from drivers import gcode
-from drivers.faults import BoardFault
 from drivers.motion import Release
 
 _AS_PLANNED = {Stage.CARRYING, Stage.PLACED, Stage.PULLED, Stage.DISCARDED}
@@ -83,8 +82,7 @@ class StopWork:
 
     def _grip(self, stop: Stop, following: Stop | None) -> dict[int, Stage]:
         head = self._head
-        head.do(head.steps.work(stop))
-        head.send(head.steps.withdraw(head.pose, following))
+        head.work(stop, following)
         if stop.work is Work.PULL:
             head.confirm_approach()  # until it is out, a plug could fall back into its hole
         return self._judge(stop, {}, self._read_after_withdrawal(stop))
@@ -92,13 +90,7 @@ class StopWork:
     def _release(self, stop: Stop, following: Stop | None) -> dict[int, Stage]:
         head = self._head
         before = head.read_plugs(stop.grippers)
-        head.do(head.steps.work(stop))
-        try:
-            head.send(head.steps.withdraw(head.pose, following))
-        except BoardFault:
-            if not before and gcode.opens_on_reset(head.steps.rig.mechanics):
-                self._record(self._judge(stop, {}, {}))  # the release was confirmed, and no sensor has more to say
-            raise
+        head.work(stop, following)
         after = self._read_after_withdrawal(stop)
         self._confirm_if_a_reset_would_grip()
         self._note_not_empty(after)

@@ -28,7 +28,7 @@ def quickest_s(rig, target, supply, start, planted):
             steps = choreography.park(pose)
         else:
             stop = Stop(work, at, dict.fromkeys(grippers))
-            steps = choreography.approach(stop, pose) + choreography.plunge(stop) + choreography.work(stop)
+            steps = choreography.approach(stop, pose) + choreography.plunge(stop) + [choreography.work(stop)]
         return timing.program_s(steps, pose.position, mechanics), pose.after(steps)
 
     def ways_to(pose, waste, work, at, grippers):

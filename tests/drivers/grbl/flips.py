@@ -1,6 +1,7 @@
 """One transfer, again and again, with each bit of its lines flipped in turn."""
 
 from dataclasses import dataclass
+from functools import partial
 from itertools import product
 
 from drivers.faults import BoardFault
@@ -83,13 +84,12 @@ def _carry(harness, mechanics, wrong):
         do([SwitchLifts(down=(number,))] * (lifts and at is PICK) + [Travel(at)], driver.confirm_approach)
         do([Lower(-120)], driver.confirm)
         before = len(harness.gripper)
-        do([work], driver.confirm)
+        do([], partial(driver.work, work, [Raise(-60)]))
         dx_mm, dy_mm = mechanics.grippers[number].offset_mm
         wanted = (number, "close" if at is PICK else "open", at.x_mm + dx_mm, at.y_mm + dy_mm, -120)
         done = harness.gripper[before:]
         if not (len(done) == 1 and _matches(done[0], wanted) and harness.now_s >= done[0].t_s + settle_s - 0.005):
             wrong.append(f"{work} was confirmed at {harness.now_s:.3f} s after {done}")
-        driver.send([Raise(-60)])
     do([SwitchLifts(up=(number,)), Dwell(0.2)] * lifts, driver.confirm)
 
 

@@ -2,10 +2,10 @@ from dataclasses import replace
 
 import pytest
 
-from drivers.faults import Misplaced, NotReady, UnsafeProgram
+from drivers.faults import Misplaced, NotReady, Restarted, UnsafeProgram
 from drivers.mechanics import Gripper
 from drivers.motion import Grip, Lower, Point, Position, Raise, Release, Travel
-from drivers.simulator import Flavour
+from drivers.simulator import Flavour, Mishap
 from tests.drivers.grbl.harness import FAR, HOME, MECHANICS, PICK, TO_PICK, TO_PLACE, Harness
 
 
@@ -18,11 +18,11 @@ def test_a_seedling_is_carried_with_any_firmware_and_any_output(flavour, gripper
     assert not harness.dragged()
 
 
-def test_a_grip_at_rest_costs_three_lines_and_one_report(harness):
+def test_a_grip_at_rest_costs_four_lines_and_one_report(harness):
     harness.do(*TO_PICK)
     harness.sent = b""
     harness.do(Grip())
-    assert harness.lines == ["M8", "$G", "G4 P0.200"]
+    assert harness.lines == ["M8", "$G", "G4P0.200", "G4P0"]
     assert harness.sent.count(b"?") <= 2, "one to confirm, and one regular poll in the dwell"
 
 
@@ -110,6 +110,24 @@ def test_the_next_move_is_on_its_way_before_the_last_has_ended(harness):
     harness.finish(harness.driver.confirm_approach())
     assert harness.machine.moving
     assert harness.status.position.point == pytest.approx(FAR.to, abs=0.5)
+
+
+def test_the_withdrawal_follows_a_grip_without_waiting_for_the_caller(harness):
+    harness.do(*TO_PICK)
+    harness.finish(harness.driver.work(Grip(), [Raise(-60)]))
+    assert harness.now_s >= harness.gripper[-1].t_s + 0.2
+    assert harness.gantry.position == PICK
+    assert harness.driver.outgoing.startswith(b"G53 G1 Z-60")
+
+
+@pytest.mark.parametrize("delay_s", [0.01, 0.1, 0.17])
+def test_a_reset_that_answers_a_grips_dwell_confirms_nothing_and_lifts_nothing(harness, delay_s):
+    harness.do(*TO_PICK)
+    harness.after(delay_s, lambda: harness.machine.inject(Mishap.RESET))
+    with pytest.raises(Restarted):
+        harness.finish(harness.driver.work(Grip(), [Raise(-60)]))
+    assert harness.stays_put()
+    assert harness.gantry.position == PICK
 
 
 def test_a_move_that_passes_its_end_at_speed_is_not_taken_for_arriving(harness):

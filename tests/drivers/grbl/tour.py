@@ -11,24 +11,32 @@ def work_stops(harness, rig, stops, worked=lambda stop: None):
     pose = Pose(harness.status.position)
     sensors = any(gripper.plug_sensor for gripper in rig.mechanics.grippers.values())
 
-    def send(motions, wait):
+    def send(motions):
         nonlocal pose
         driver.send(motions)
         pose = pose.after(motions)
-        if wait:
-            harness.finish(wait())
 
-    def read_plugs(stop):
-        if sensors:
-            harness.finish(driver.read_plugs(stop.grippers))
+    def read_plugs(grippers):
+        harness.finish(driver.read_plugs(grippers))
 
     for stop, following in zip_longest(stops, stops[1:]):
-        send(steps.approach(stop, pose), driver.confirm_approach)
-        read_plugs(stop)
-        send(steps.plunge(stop), driver.confirm)
-        read_plugs(stop)
-        send(steps.work(stop), driver.confirm)
+        send(steps.approach(stop, pose))
+        if stop.work.closes:
+            read_plugs(stop.grippers)
+        harness.finish(driver.confirm_approach())
+        if not stop.work.closes:
+            read_plugs(pose.loaded)
+        send(steps.plunge(stop))
+        harness.finish(driver.confirm())
+        if not stop.work.closes:
+            read_plugs(stop.grippers)
+        work = steps.work(stop)
+        away = steps.withdraw(pose.after([work]), following)
+        harness.finish(driver.work(work, away))
+        pose = pose.after([work, *away])
         worked(stop)
-        send(steps.withdraw(pose, following), driver.confirm_approach if sensors else None)
-        read_plugs(stop)
-    send(steps.park(pose), driver.confirm)
+        if sensors:
+            harness.finish(driver.confirm_approach())
+            read_plugs(stop.grippers)
+    send(steps.park(pose))
+    harness.finish(driver.confirm())
