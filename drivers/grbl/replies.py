@@ -84,6 +84,7 @@ class Report:
     pins: str = ""
     rate: float | None = None  # per minute
     accessories: str | None = None  # the letters of the outputs that are on, which only some reports carry
+    input_on: bool | None = None  # what grblHAL's last `M66` read, which only the next report carries
 
     @property
     def moving(self) -> bool:
@@ -191,6 +192,7 @@ def _report(match: re.Match[str]) -> Report | Junk:
         pins=fields.get("Pn", ""),
         rate=float(rate[0]) if (rate := re.match(_NUMBER, fields.get("FS") or fields.get("F", ""))) else None,
         accessories=fields.get("A", "" if "Ov" in fields else None),
+        input_on={"0": False, "1": True}.get(fields.get("In", "")),
     )
 
 

@@ -12,6 +12,7 @@ from drivers.mechanics import Input, Mechanics
 
 _FRESH_S = 0.05
 _SECOND_LOOK_S = 0.1
+_MOST_SINGLY = 3  # at 115200 baud, grblHAL tells one input in 7 ms, and lists all eight in 24 ms
 
 
 class Sensors:
@@ -49,7 +50,17 @@ class Sensors:
         self._probe_read_s = self._aux_read_s = -math.inf
 
     def read_plugs(self, grippers: Iterable[int]) -> Script[None]:
-        return self._read([self._plugs[number] for number in grippers if number in self._plugs])
+        """Of a homed board. The head waits for this, so it takes the quickest way."""
+        sensors = [self._plugs[number] for number in grippers if number in self._plugs]
+        if self.settings.family == "grblhal" and len(_aux(sensors)) <= _MOST_SINGLY:
+            for sensor in [each for each in sensors if each.port is not None]:
+                yield from self._wire.unheld()
+                yield from self._wire.command(f"M66 P{sensor.port} L0")
+                if (level := (yield from self._wire.report()).input_on) is None:
+                    break  # the one report that had it was lost
+                self._note(sensor.port, level)
+                sensors.remove(sensor)
+        yield from self._read(sensors)
 
     def read_all(self) -> Script[None]:
         self.outdate()

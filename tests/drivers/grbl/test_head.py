@@ -1,6 +1,7 @@
 """Several grippers on aux outputs."""
 
 from dataclasses import replace
+from itertools import count
 
 import pytest
 
@@ -167,6 +168,16 @@ def test_plug_sensors_are_read_afresh_and_either_way_round(firmware):
     for holding in ({1, 3}, {2}, set()):
         harness.gantry.head.plug_sensors = holding.__contains__
         assert harness.finish(harness.driver.read_plugs(ALL)).plugs == {number: number in holding for number in ALL}
+
+
+@pytest.mark.parametrize("lost", [None, 0, 1])
+def test_grblhal_is_asked_for_a_few_inputs_singly_and_for_all_if_an_answer_is_lost(lost):
+    harness = Harness(head(plug_sensors=True)).opened()
+    harness.gantry.head.plug_sensors, answers = {3}.__contains__, count()
+    harness.tamper = lambda reply: b"" if b"|In:" in reply and next(answers) == lost else reply
+    plugs = harness.finish(harness.driver.read_plugs([2, 3])).plugs
+    assert (plugs[2], plugs[3]) == (False, True)
+    assert ("$PINSTATE" in harness.lines) == (lost is not None)
 
 
 def test_the_probe_is_read_from_the_report_that_has_just_confirmed_but_only_once():
