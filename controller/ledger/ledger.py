@@ -11,7 +11,7 @@ from controller.ledger.queue import Queue
 from controller.ledger.stations import Outcome, Release, Station
 from controller.ledger.stock import corrected
 from controller.ledger.transfers import CUT_SHORT, Stage, Transfer
-from controller.trays import HOLE, Cell, Grade, Role, Tray, TrayState
+from controller.trays import Cell, Grade, Role, Tray, TrayState
 
 
 class Ledger(Queue):
@@ -74,7 +74,7 @@ class Ledger(Queue):
     def begin(self, intents: Sequence[Transfer]) -> bool:
         """Record what the grippers are about to do at one stop, unless the trays no longer allow all of it."""
         with self._store.lock:
-            stock, statements = self.stock, []
+            stock, statements = replace(self.stock, lost_waste=()), []
             for intent in intents:
                 held = stock.hand.get(intent.gripper)
                 free = held is not None and held.stage is Stage.CARRYING if intent.stage is Stage.PLACING else not held
@@ -86,7 +86,7 @@ class Ledger(Queue):
             return True
 
     def advance(self, stages: Mapping[int, Stage], doubts: Iterable[Cell] = ()) -> None:
-        """Record what became of these grippers' transfers, and the other holes that a lost plug may have fallen into.
+        """Record what became of these grippers' transfers, and the target's other cells that are now in doubt.
 
         That has happened whatever the disk says: if the write fails it shows all the same, and is written later.
         """
@@ -96,7 +96,7 @@ class Ledger(Queue):
             for transfer in transfers:
                 stock = stock.at(transfer)
             for cell in doubts:
-                if stock.target and stock.target.now[cell] in HOLE:
+                if stock.target:
                     stock = replace(stock, target=stock.target.doubting(cell), edits=stock.edits + 1)
             self._store.catch_up(stock, *map(schema.update_transfer, transfers))
 
@@ -104,6 +104,8 @@ class Ledger(Queue):
         """Close the transfers that were cut short, assuming nothing, and say what became of them."""
         with self._store.lock:
             closed = [replace(each, stage=CUT_SHORT[each.stage]) for each in self.stock.hand.values()]
+            if pullers := tuple(sorted(each.gripper for each in closed if each.pick is None)):
+                self._store.stock = replace(self.stock, lost_waste=pullers)
             self.advance({each.gripper: each.stage for each in closed})
             return closed
 

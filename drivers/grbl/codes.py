@@ -52,7 +52,11 @@ _ALARMS = {
     3: ("it was reset while the head was moving", _RESET),
     6: ("homing was interrupted by a reset", _RESET),
     7: ("the door was opened during homing", "Close the door."),
-    8: ("a limit switch stayed pressed after homing", "Check the switch and its wiring, or raise the pull-off ($27)."),
+    8: (
+        "a limit switch stayed pressed after homing",  # as the one at the far end does, which shares its input
+        "If the head stands on a switch, switch off and push it clear. "
+        "Otherwise check the switch and its wiring, or raise the pull-off ($27).",
+    ),
     9: ("homing did not find a limit switch", "Check that the motors have power. " + _SWITCHES),
 }
 # From 10 on, the relatives give the same numbers different meanings.

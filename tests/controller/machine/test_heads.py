@@ -170,3 +170,21 @@ def test_a_pull_that_only_a_stuck_sensor_saw_leaves_its_cell_in_doubt(make_bench
     bench.at_gripper(1, lambda: bench.board.inject(Mishap.PLUG_SENSOR_STUCK_ON))
     bench.do("start", until="held")
     assert list(bench.service.tray("t").in_doubt) == bench.service.tray("t").as_graded.holes
+
+
+def test_that_cell_is_in_doubt_even_if_another_gripper_has_planted_it_since(make_bench):
+    bench = ready(make_bench(head_rig(sensors=True, changes=[*WASTE_ONLY, ('["weak"]', '["weak", "empty"]')])), holes=1)
+    bench.nursery.broken = {4}
+    bench.nursery.after_gripper = lambda it: it.number == 4 and bench.board.inject(Mishap.PLUG_SENSOR_STUCK_ON, 4)
+    bench.do("start", until="held")
+    tray = bench.service.tray("t")
+    assert (tray.moved, list(tray.in_doubt)) == (1, tray.as_graded.holes)
+
+
+def test_the_operator_is_told_of_a_pulled_plug_that_a_fault_may_have_dropped_until_work_goes_on(make_bench):
+    bench = ready(make_bench(rig_with(CHUTE)), holes=1)
+    bench.at_move(lambda move: move.sideways and bench.nursery.in_hand, lambda: bench.board.inject(Mishap.RESET))
+    bench.do("start", until="aborted")
+    bench.recover()
+    assert "Gripper 1 was stopped with a pulled plug" in bench.now.next_steps[0].text
+    assert "pulled plug" not in str(bench.do("start", until="idle").next_steps)

@@ -208,3 +208,11 @@ def test_a_board_that_dies_while_homing_times_out(harness):
     harness.machine.inject(Mishap.SILENCE)
     with pytest.raises(Silence):
         harness.finish(job)
+
+
+def test_a_head_that_stands_on_the_far_switch_cannot_home_and_the_remedy_says_so():
+    harness = Harness().connect()
+    harness.gantry.position = harness.gantry.position._replace(x_mm=harness.gantry.far_switches_mm[0])
+    with pytest.raises(Alarm, match="stayed pressed") as alarm:
+        harness.finish(harness.driver.home(), within_s=600)
+    assert "push it clear" in alarm.value.remedy

@@ -10,8 +10,14 @@ import { CELL_STEPS } from "./doubts.js";
 
 // What goes with the step that leads on, in the order in which it is done. Other remarks follow these.
 const CHORES = ["clear_weak", "check_supply", "shut_door", "will_home"];
-const ONLY_REMARKS = ["out_of_use", "compiling"];
-const SIGNS = { shut_door: "door", will_home: "home", out_of_use: "warning", check_supply: "search" };
+const ONLY_REMARKS = ["lost_waste", "out_of_use", "compiling"];
+const SIGNS = {
+  shut_door: "door",
+  will_home: "home",
+  out_of_use: "warning",
+  check_supply: "search",
+  lost_waste: "search",
+};
 const SAID_BY_THE_HEADLINE = ["ready", "tray_done", "started", "cleared", "stopped", "supply_change"];
 const SHOWN_ELSEWHERE = [...Object.keys(CELL_STEPS), "keep_clear"];
 const TIGHTER = ["crowded", "cramped"];
