@@ -60,10 +60,13 @@ class Monitor:
     def facts(self) -> Facts:
         """This one needs no lock."""
         mode = self.mode  # before the stock, which is therefore never older than the state that it is shown with
+        stock = self.ledger.stock
+        if mode.because(Cause.TRAY_DONE) and stock.target and stock.target.wrong_tray:  # said only afterwards
+            mode = replace(mode, cause=Notice.of(Cause.WRONG_TRAY, tray=stock.target.id))
         paused = self._worked_at is None or time.monotonic() - self._worked_at > self.rig.shifts.long_pause_s
         record = self.ledger.record
         return Facts(
-            self.rig, mode, self.ledger.stock, self.board.status, self.health, self.line, self.dry_run, self.no_board,
+            self.rig, mode, stock, self.board.status, self.health, self.line, self.dry_run, self.no_board,
             compiling=not self.planner_ready.is_set(),
             supply_unchecked=paused,
             board_changes=tuple(change.key for change in homing.changes(record(homing.IDENTITY), self.board)),

@@ -35,6 +35,12 @@ def test_a_wrong_tray_gets_no_seedling_and_its_map_returns_as_graded(bench, held
     assert (past.wrong_tray, [each.stage for each in past.transfers]) == (True, ["placed", "returned"])
 
 
+def test_a_tray_that_is_called_wrong_once_it_is_full_is_no_longer_called_done(bench):
+    bench.ready(holes=1).do("start", until="idle")
+    bench.service.requeue("t", as_graded=True)
+    assert bench.now.reason.startswith("That was not tray t.")
+
+
 def test_a_seedling_held_on_its_way_to_a_wrong_tray_never_goes_down_into_it(bench):
     depths = []
     bench.ready().at_gripper(1, lambda: bench.do("hold"))
