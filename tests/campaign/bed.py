@@ -17,6 +17,8 @@ class Bed(Nursery):
         self.spills = []  # for waste let go outside the chute, whether that was over a tray. The inspector judges.
         self.dragged_mm = None  # a Counter by gripper, while a fault is one that must move a tip low
         self.planted = {}  # by the supply tray's `id()` and cell, the hole that the seedling went to
+        self.stuck_on = None  # the gripper whose plug sensor always sees a plug
+        self.unseen_plugs = []  # (tray, cell) whose pull that gripper missed. Nothing can tell before the chute
         self._origins = {}
         self._came_with = {}  # by gripper, before the plunge: a reset can switch a valve while a plunge is on the cable
 
@@ -75,7 +77,8 @@ class Bed(Nursery):
             return is_full == (load is None)
         if load == "shut":  # it has lost its seedling, perhaps into this very hole
             return tray.graded[cell] is not Grade.GOOD
-        return not is_full and (cell not in tray.plugs if load else tray.graded[cell] in self.rig.pulled_grades)
+        is_open = cell not in tray.plugs or (tray, cell) in self.unseen_plugs
+        return not is_full and (is_open if load else tray.graded[cell] in self.rig.pulled_grades)
 
     def _sticks(self):
         if sticks := self.armed == "sticks":
@@ -85,12 +88,16 @@ class Bed(Nursery):
     def _close(self, number, role, cell):
         role = None if self.dragged_mm else role  # in no cell, but ploughing through them
         super()._close(number, role, cell)
+        if number == self.stuck_on and role is Role.TARGET and cell in self.bed[role].plugs:
+            self.unseen_plugs.append((self.bed[role], cell))
         self._origins[number] = (id(self.bed[role]), cell) if role is Role.SUPPLY else None
 
     def _let_go(self, number, role, cell, event):
         role = None if self.dragged_mm else role
         if role is Role.TARGET and (origin := self._origins.get(number)):
             self.planted[origin] = cell
+            if (self.bed[role], cell) in self.unseen_plugs:  # the inspector requires a doubt, and counts it
+                self.bed[role].plugs.discard(cell)
         super()._let_go(number, role, cell, event)
 
     def _move_low(self, number, stretch):

@@ -39,7 +39,7 @@ class Build:
     served: tuple[Role, ...] = ()  # by a PLC
     has_reader: bool = True
     preloads: bool = True
-    planner: str = "greedy"
+    planner: str = "swarm"
     own_process: bool = False
 
     @property
@@ -98,8 +98,8 @@ BUILDS = (
     Build(),
     Build("grblhal", 4, WEAK, 0.05, lift_sensors=True),
     Build("fluidnc", 4, WEAK, served=BOTH, lift_sensors=True),
-    Build("grbl", 1, WEAK, 0.1, closes_unpowered=True, reboots_on_open=True),
-    Build("grblhal", 4, door_cuts_power=False),
+    Build("grbl", 1, WEAK, 0.1, closes_unpowered=True, reboots_on_open=True, planner="greedy"),
+    Build("grblhal", 4, door_cuts_power=False, planner="greedy"),
     Build("grblhal", 4, WEAK, 0.05, served=BOTH, has_reader=False),
     Build("fluidnc", 4, WEAK, 0.1, waste_only=True, closes_unpowered=True),
     Build("grblhal", 1, ALL, door_cuts_power=False),
@@ -109,6 +109,6 @@ BUILDS = (
     Build("grblhal", 4, served=(Role.TARGET,), closes_unpowered=True),
     Build("fluidnc", 4, misses=0.1, reboots_on_open=True),
     Build("grbl", 1, WEAK, served=(Role.SUPPLY,), closes_unpowered=True, preloads=False),
-    Build("fluidnc", 4, WEAK),
-    Build("grbl", 1, served=BOTH, has_reader=False, preloads=False),
+    Build("fluidnc", 4, WEAK, planner="greedy"),
+    Build("grbl", 1, served=BOTH, has_reader=False, preloads=False, planner="greedy"),
 )

@@ -111,8 +111,14 @@ class OwnProcess(ExitStack):
     def call_wrong(self, tray_id):
         self._http.post(f"/api/v1/trays/{tray_id}/requeue", params={"as_graded": True}).raise_for_status()
 
-    def _post(self, path):
-        answer = self._http.post(f"/api/v1/{path}")
+    def write_settings(self):
+        return self._post("setup/actions", action="write_settings")
+
+    def restore_settings(self):
+        return self._post("setup/actions", action="restore_board")
+
+    def _post(self, path, **body):
+        answer = self._http.post(f"/api/v1/{path}", json=body or None)
         return answer.status_code != 409 and bool(answer.raise_for_status())
 
 

@@ -1,17 +1,11 @@
 """What follows a fault that asks for more than waiting for the rig to stop. Each runs before the fault is mended."""
 
 from collections import Counter
-from functools import partial
-
-import serial
 
 from controller.trays import Role
 from drivers.simulator import Mishap
 from tests.campaign.cycle import FAST
 from tests.campaign.inspector import AT_REST, is_in_mid_transfer
-from tests.waiting import wait_for
-
-SET_BY_HAND = (b"$21=1", b"$24=600", b"$25=6000", b"$26=25")  # hard limits, and the speed of homing
 
 
 class Drills:
@@ -71,23 +65,10 @@ class Drills:
         """That mends the speeds and the travel, but not the steps per millimetre."""
         self._set_up(self._site.service.write_settings)
         self._be_refused_then_restore()
-        self._site.restart_service(meanwhile=self._set_the_rest_by_hand)
 
     def home_sideways_first(self):
         self._set_up(lambda: self._site.service.write_settings({"$44": "3", "$45": "4"}))
         self._be_refused_then_restore()
-
-    def _set_the_rest_by_hand(self):
-        with serial.Serial(self._site.board.port, timeout=1) as port:
-
-            def is_set(line):
-                port.write(line + b"\n")
-                port.read_until(b"ok")  # the board is deaf while it writes
-                port.write(b"$$\n")
-                return line in port.read_until(b"$132=")
-
-            for line in SET_BY_HAND:
-                wait_for(partial(is_set, line), "the board to take a setting")
 
     def _be_refused_then_restore(self):
         site, operator = self._site, self._operator

@@ -80,11 +80,6 @@ def _line(name, mishap, needs=lambda build: True, **more):
     return Fault(name, line=mishap, needs=lambda build: build.served and needs(build), **{"weight": 3} | more)
 
 
-def _settings(name, *strike, needs, **more):
-    # Only a service in this process can be told to restore them.
-    return Fault(name, strike, places=WATCHED, needs=lambda build: needs(build) and not build.own_process, **more)
-
-
 FAULTS = (
     _kill("kill -9"),
     _kill("kill -9 and a power cycle", Mishap.POWER_CYCLE),
@@ -133,17 +128,19 @@ FAULTS = (
     _noise("surplus ok", Mishap.SURPLUS_OK),
     _noise("junk", Mishap.JUNK),
     _noise("undecodable bytes", Mishap.UNDECODABLE_BYTES),
-    _settings(
+    Fault(
         "blank EEPROM",
-        Mishap.BLANK_EEPROM,
+        (Mishap.BLANK_EEPROM,),
+        places=WATCHED,
         needs=lambda build: build.firmware != "fluidnc",  # it keeps its settings in a file
         drill="write_the_settings",
         kinds=(*_REBOOT, "settings"),
         weight=1,
     ),
-    _settings(
+    Fault(
         "wrong homing order",
-        needs=lambda build: build.firmware == "grblhal",
+        places=WATCHED,
+        needs=lambda build: build.firmware == "grblhal" and not build.own_process,  # no route writes a wrong one
         command="abort",
         drill="home_sideways_first",
         kinds=("abort",),

@@ -99,6 +99,7 @@ class Inspector:
         assert not wrong, f"is wrong about {wrong} of {tray_id}"
         missed = {str(cell) for cell in nursery.trays[tray_id].missed}
         if tray["role"] == Role.TARGET:
+            self._check_unseen_plugs(tray)
             hidden = set(tray["unknown"]) - set(tray["in_doubt"]) - missed
             assert self.head_is_faulty or not hidden - self._unknown.get(tray_id, set()), f"hid a doubt: {tray}"
         lost = set(tray["unknown"]) - self._unknown.get(tray_id, set()) - missed
@@ -106,6 +107,14 @@ class Inspector:
         what = "holes in doubt" if tray["role"] == Role.TARGET else "supply cells written off"
         self.tally[f"{what}, by faults at the head" if self.head_is_faulty else what] += len(lost)
         return set() if self.head_is_faulty else set(map(Cell.parse, lost))
+
+    def _check_unseen_plugs(self, tray):
+        nursery = self._site.nursery
+        real = nursery.trays[tray["id"]]
+        for cell in [cell for owner, cell in nursery.unseen_plugs if owner is real]:
+            nursery.unseen_plugs.remove((real, cell))
+            assert str(cell) in tray["in_doubt"], f"believed a pull that only a stuck sensor saw, at {cell}: {tray}"
+            self.tally[f"missed pulls behind a stuck sensor, {'planted' if cell in real.seedlings else 'found'}"] += 1
 
     def _check_cost(self, trays, lost, now):
         nursery, told = self._site.nursery, f"{lost}: {now['reason']}"

@@ -160,7 +160,9 @@ class Shift:
         site.nursery.may_move |= Mishap.CYCLE_START in fault.strike
         site.nursery.armed = fault.plug
         for mishap in fault.strike:
-            site.board.inject(mishap, self._random.choice(list(site.rig.grippers)))
+            number = self._random.choice(list(site.rig.grippers))
+            site.nursery.stuck_on = number if mishap is Mishap.PLUG_SENSOR_STUCK_ON else None
+            site.board.inject(mishap, number)
         if fault.line:
             self._inspector.missing_maps[self._role] += fault.line in COST_A_MAP
             site.traffic.line.inject(fault.line, self._role)
@@ -199,6 +201,7 @@ class Shift:
     def _mend(self, fault):
         for mishap in fault.mend:
             self._site.board.inject(mishap)
+        self._site.nursery.stuck_on = None
 
     def _spring(self, fault):
         """A mishap that lies in wait has not struck until the work has run into it. True if this one had to wait."""
