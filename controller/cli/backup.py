@@ -11,7 +11,7 @@ from controller.errors import BadInput
 
 @click.command()
 @click.argument("file", type=opt.PATH)
-@click.option("--state", type=opt.PATH, metavar="DIR", help="Where the ledger is. Default: the installed service's.")
+@click.option("--state", type=opt.PATH, metavar="DIR", help="Where the ledger is. Default: the service's, or yours.")
 def backup(file: Path, state: Path | None) -> None:
     """Copy the ledger to FILE, and check the copy. The rig may be running."""
     from controller.commissioning.storing import staged, sync_folder

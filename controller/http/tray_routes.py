@@ -60,7 +60,8 @@ def tray_routes(service: Service) -> APIRouter:
         response_model=Accepted,
         openapi_extra={"requestBody": MAP_BODY},
         responses={200: {"model": Accepted, "description": "The same map was sent before."}}
-        | documented(e409="The id is taken.", e413="Too big.", e422="Unreadable.", e429="The queue is full."),
+        | documented(e409="The id is taken.", e413="Too big.", e422="Unreadable.", e429="The queue is full.")
+        | documented(e507="The disk is full or failing."),
     )
     async def submit(
         request: Request,

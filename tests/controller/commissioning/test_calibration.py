@@ -42,7 +42,7 @@ def calibrated(full, marked, name="72", more="", write=roboflow, **options):
     return find_turn(find_corners(first, on, name, **options), second, on)
 
 
-@pytest.mark.parametrize(("name", "turn"), zip(["50", "288", "72", "512"] * 2, TURNS, strict=True), ids=str)
+@pytest.mark.parametrize(("name", "turn"), [*zip(["50", "288", "72", "512"] * 2, TURNS, strict=True)], ids=str)
 def test_the_corners_and_the_turn_are_found_through_perspective(name, turn):
     found = calibrated(*two_trays(name, turn), name)
     corners = np.array(LYING if turn[1] == "down" else SLANTED)

@@ -47,7 +47,7 @@ TOO_BIG = {
     "20,000 keys": lambda: json.dumps(dict.fromkeys(range(20_001))),
     "XML tags": lambda: repacked(workbook({"Tray": []}), lambda _, xml: xml + b"<a/>" * 100_000),
     "20 levels": lambda: "[" * 21 + "]" * 21,
-    "20 levels of brackets": lambda: '{"a":' * 50_000,
+    "20 levels of brackets": lambda: '{"a":' * 50_000 + "0" + "}" * 50_000,
     "10,000 detections": lambda: json.dumps({"predictions": [{}] * 10_001}),
     "bytes in the unpacked workbook": lambda: swollen(5 << 20),
     "20,000 rows": lambda: workbook({"Tray": []}, lambda book: book["Tray"].cell(1_000_000, 1, "good")),

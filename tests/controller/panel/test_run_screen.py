@@ -147,8 +147,9 @@ def test_a_feed_that_falls_silent_counts_as_lost_and_abort_is_still_sent(bench, 
     panel = open_panel(bench)
     live_view = panel.page.request.get(f"{panel.site.url}/api/v1/live").text()
     last_words = [live_view]
+    panel.page.goto("about:blank")  # or the page that is leaving could be the one to hear them
     panel.page.route_web_socket("**/live", lambda socket: last_words and socket.send(last_words.pop()))
-    panel.page.reload()
+    panel.page.go_back()
 
     expect(panel["#cover"]).to_contain_text("No connection")
     expect(panel[".notice h1"]).to_have_text("Stopped")
