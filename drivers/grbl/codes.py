@@ -54,7 +54,7 @@ _ALARMS = {
     7: ("the door was opened during homing", "Close the door."),
     8: (
         "a limit switch stayed pressed after homing",  # as the one at the far end does, which shares its input
-        "If the head stands on a switch, switch off and push it clear. "
+        "Switch the board off and on. If the head stands on a switch, push it clear while the power is off. "
         "Otherwise check the switch and its wiring, or raise the pull-off ($27).",
     ),
     9: ("homing did not find a limit switch", "Check that the motors have power. " + _SWITCHES),

@@ -18,7 +18,7 @@ from drivers.grbl.tracker import Tracker
 from drivers.grbl.wire import Script, Wire
 from drivers.mechanics import Mechanics
 from drivers.motion import Motion, Position
-from drivers.timing import dwell_s
+from drivers.timing import DWELL_STEP_S, dwell_s
 
 _FIRST_LOOK_S = 0.025  # by then a move in the wrong direction shows, and has gone less than a millimetre
 _LATE_S = 0.03  # polls for an arrival go on for this long after it was due
@@ -197,6 +197,8 @@ class Positioner:
             yield from wire.unheld()
             wire.expect_motion(dwell_s(asked_s))
             over_s = wire.running_s + asked_s - _DWELL_SLACK_S
+            if asked_s > 2 * DWELL_STEP_S:  # a poll in the last step is answered at its end, and holds up the "ok"
+                wire.poll_within(dwell_s(asked_s) - 1.5 * DWELL_STEP_S)
             wire.post(_unspaced(line))
             # Grbl answers a dwell in spite of a reset, and can be on time. But it drops the line that waits behind.
             answered = yield from wire.command(_unspaced(WAIT_FOR_REST), dwell_s=dwell_s(asked_s))
