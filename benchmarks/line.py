@@ -1,17 +1,16 @@
-"""What changing trays costs in a line: python -m benchmarks.line [--trays 100] [--speed 10]
+"""What changing trays costs in a line: python -m benchmarks.line [--trays 30] [--speed 1]
 
 A real `replanter serve --port`, against a simulated board and a simulated line that speaks Modbus. The trays are
 generated: 105 cells, 5 to 20% of them holes, and each supply is used to its last seedling. Each change of a target or a
 supply takes 4 s. The rate without changes is that of the plans for the same trays, from park to park.
 
-All is timed by the board's clock. That runs faster only while the board works, so the host's delays count at their
-true length. Those that motion would have hidden count too, which makes the figures a little low.
+It takes half an hour at real speed. A higher one speeds up only the board's work, and so counts the host's delays that
+motion would have hidden: the figures are then about 2% too low.
 """
 
 import argparse
 import queue
 import tempfile
-import time
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from functools import partial
@@ -40,7 +39,6 @@ class Shift:
     seedlings: int
     seconds: float
     suspended_s: float
-    host_s: float  # in which the board stood idle, though the rig was not waiting for the line
 
 
 def without_changes(rig: Rig, trays: int) -> float:
@@ -68,17 +66,17 @@ def shift(file: str, preload: str, trays: int, speed: float) -> Shift:
             SimulatedBoard(rig.mechanics, speed) as board,
             served("--rig", rig_file, "--port", board.port, "--state", folder) as service,
         ):
-            releases: queue.SimpleQueue[tuple[Event, float]] = queue.SimpleQueue()
+            releases: queue.SimpleQueue[Event] = queue.SimpleQueue()
 
             def note(event: Event) -> None:
                 if event.step is Step.RELEASED and event.tray.role is Role.TARGET:
-                    releases.put((event, time.monotonic()))
+                    releases.put(event)
 
             coming = {role: generated_trays(rig, role) for role in Role}
             with line_for(service, coming, board, on_event=note, change_s=CHANGE_S):
                 service.do("reset", until="idle")
                 service.do("start")
-                return _measure(service, releases, trays, speed)
+                return _measure(service, releases, trays)
 
 
 def line_for(service: Served, trays: dict, board: SimulatedBoard, **options) -> SimulatedLine:
@@ -90,24 +88,19 @@ def line_for(service: Served, trays: dict, board: SimulatedBoard, **options) -> 
     return SimulatedLine(address, trays, send, clock=board.clock_s, only_dry_runs=False, **options)
 
 
-def _measure(service: Served, releases: queue.SimpleQueue, trays: int, speed: float) -> Shift:
-    def released() -> tuple[Event, float]:
+def _measure(service: Served, releases: queue.SimpleQueue, trays: int) -> Shift:
+    def released() -> Event:
         while True:
             try:
                 return releases.get(timeout=5)
             except queue.Empty:
                 assert (now := service.status())["state"] in ("execute", "suspended"), now["reason"]
 
-    (first, began_s), suspended_s = released(), -_suspended_s(service)
+    first, suspended_s = released(), -_suspended_s(service)
     counted = [released() for _ in range(trays)]
     suspended_s += _suspended_s(service)
-    assert {event.release.outcome for event, _ in counted} == {1}
-    last, ended_s = counted[-1]
-    seconds = last.t_s - first.t_s
-    working_s = (seconds - (ended_s - began_s)) * speed / (speed - 1)  # only then does the board's clock gain
-    return Shift(
-        sum(event.release.moved for event, _ in counted), seconds, suspended_s, seconds - working_s - suspended_s
-    )
+    assert {event.release.outcome for event in counted} == {1}
+    return Shift(sum(event.release.moved for event in counted), counted[-1].t_s - first.t_s, suspended_s)
 
 
 def _suspended_s(service: Served) -> float:
@@ -118,26 +111,26 @@ def _suspended_s(service: Served) -> float:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--trays", type=int, default=100)
-    parser.add_argument("--speed", type=float, default=10)
+    parser.add_argument("--trays", type=int, default=30)
+    parser.add_argument("--speed", type=float, default=1)
     asked = parser.parse_args()
-    if asked.trays < 1 or asked.speed < 2:
-        parser.error("--trays must be at least 1, and --speed at least 2.")
+    if asked.trays < 1 or asked.speed < 1:
+        parser.error("--trays and --speed must be at least 1.")
     planned = {name: without_changes(load_rig(SHIPPED_RIGS / file), asked.trays) for name, file in RIGS.items()}
     with ProcessPoolExecutor(len(RIGS) * len(WAITS)) as pool:  # each spends most of its time waiting
         run = partial(pool.submit, shift, trays=asked.trays, speed=asked.speed)
         shifts = {(rig, wait): run(RIGS[rig], WAITS[wait]) for rig in RIGS for wait in WAITS}
     print(f"{asked.trays} trays at {asked.speed:g} times real speed. Load average: {psutil.getloadavg()[1]:.1f}\n")
-    print("| Head | During a change it | Seedlings an hour | Without changes | Ratio | Suspended | The host's delays |")
-    print("|" + " --- |" * 7)
+    print("| Head | During a change it | Seedlings an hour | Without changes | Ratio | Suspended |")
+    print("|" + " --- |" * 6)
     for (rig, wait), running in shifts.items():
         if failure := running.exception():  # a host that stalls for 2 s loses the heartbeat, and ends that shift
-            print(f"| {rig} | {wait} | Failed: {failure!r} | | | | |")
+            print(f"| {rig} | {wait} | Failed: {failure!r} | | | |")
             continue
         it = running.result()
         rate = 3600 * it.seedlings / it.seconds
-        shares = f"{it.suspended_s / it.seconds:.1%} | {it.host_s / it.seconds:.1%}"
-        print(f"| {rig} | {wait} | {rate:,.0f} | {planned[rig]:,.0f} | {rate / planned[rig]:.3f} | {shares} |")
+        shares = f"{rate / planned[rig]:.3f} | {it.suspended_s / it.seconds:.1%}"
+        print(f"| {rig} | {wait} | {rate:,.0f} | {planned[rig]:,.0f} | {shares} |")
     if any(running.exception() for running in shifts.values()):
         raise SystemExit(1)
 
