@@ -74,7 +74,7 @@ class Ledger(Queue):
     def begin(self, intents: Sequence[Transfer]) -> bool:
         """Record what the grippers are about to do at one stop, unless the trays no longer allow all of it."""
         with self._store.lock:
-            stock, statements = replace(self.stock, lost_waste=()), []
+            stock, statements = replace(self.stock, lost_waste=False), []
             for intent in intents:
                 held = stock.hand.get(intent.gripper)
                 free = held is not None and held.stage is Stage.CARRYING if intent.stage is Stage.PLACING else not held
@@ -104,8 +104,8 @@ class Ledger(Queue):
         """Close the transfers that were cut short, assuming nothing, and say what became of them."""
         with self._store.lock:
             closed = [replace(each, stage=CUT_SHORT[each.stage]) for each in self.stock.hand.values()]
-            if pullers := tuple(sorted(each.gripper for each in closed if each.pick is None)):
-                self._store.stock = replace(self.stock, lost_waste=pullers)
+            if any(each.pick is None for each in closed):
+                self._store.stock = replace(self.stock, lost_waste=True)
             self.advance({each.gripper: each.stage for each in closed})
             return closed
 

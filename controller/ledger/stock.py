@@ -18,7 +18,7 @@ class Stock:
     hand: Mapping[int, Transfer] = field(default_factory=dict)  # the open transfers, by gripper
     waste: int = 0  # plugs in the bin
     stations: Mapping[Role, Station] = field(default_factory=lambda: dict.fromkeys(Role, Station()))
-    lost_waste: tuple[int, ...] = ()  # the grippers whose pulled plug a fault may have dropped, until work goes on
+    lost_waste: bool = False  # a fault may have dropped a pulled plug. It lasts until work goes on
     edits: int = 0  # counts the changes to the bed that a plan could not foresee
 
     def on_bed(self, role: Role) -> Tray | None:

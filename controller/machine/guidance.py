@@ -94,7 +94,7 @@ def _remarks(now: Facts) -> Iterator[Notice]:
     if target and (unknown := [cell for cell in unknown if cell not in target.in_doubt]):
         yield Notice.of(Step.LOOK_AT_UNKNOWN, tray=target.id, cells=_listed(unknown))
     if now.stock.lost_waste:
-        yield Notice.of(Step.LOST_WASTE, grippers=_listed(now.stock.lost_waste))
+        yield Notice.of(Step.LOST_WASTE)
     if (out_of_use := now.health.out_of_use(now.rig)) and not now.health.cannot_work(now.rig):
         yield Notice.of(Step.OUT_OF_USE, grippers=_listed(sorted(out_of_use)))
     if now.compiling:

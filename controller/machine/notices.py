@@ -63,7 +63,7 @@ class Step(Wording):
     CHECK_SUPPLY = "Check that supply tray {supply} is still in place."
     CLEAR_WEAK = "This rig pulls no weak plugs: take those at {cells} out of tray {tray}."
     LOOK_AT_UNKNOWN = "Tray {tray} may not be full: {cells} could not be graded or cleared."
-    LOST_WASTE = "Gripper {grippers} was stopped with a pulled plug. If it has fallen on a tray, take it away."
+    LOST_WASTE = "A pulled plug may have fallen on a tray: look, and take it away."
     OUT_OF_USE = "Gripper {grippers} kept missing, and is out of use until the next reset."
     SHUT_DOOR = "Shut the door."
     RELEASE_STOP = "The board's {input} input is active. Release the emergency stop."

@@ -186,5 +186,5 @@ def test_the_operator_is_told_of_a_pulled_plug_that_a_fault_may_have_dropped_unt
     bench.at_move(lambda move: move.sideways and bench.nursery.in_hand, lambda: bench.board.inject(Mishap.RESET))
     bench.do("start", until="aborted")
     bench.recover()
-    assert "Gripper 1 was stopped with a pulled plug" in bench.now.next_steps[0].text
+    assert "A pulled plug may have fallen" in bench.now.next_steps[0].text
     assert "pulled plug" not in str(bench.do("start", until="idle").next_steps)
