@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
-from controller.cli.startup import loading_the_planner
 from controller.rig import Rig
 from controller.service import Service
 from drivers.simulator import SimulatedBoard
@@ -21,6 +20,4 @@ def open_service(rig: Rig, *, port: str | None, speed: float, state: Path | None
         if port is None:
             board = opened.enter_context(SimulatedBoard(rig.mechanics, speed))
             port, clock = board.port, board.clock_s
-        with loading_the_planner():
-            service = opened.enter_context(Service(rig, state, port, dry_run=dry_run, clock=clock))
-        yield service
+        yield opened.enter_context(Service(rig, state, port, dry_run=dry_run, clock=clock))
