@@ -86,6 +86,8 @@ class Positioner:
         """Nothing follows a move until a report shows it ending in the right place."""
         for action in planned:
             yield from self.approach()
+            if not self.busy and not (isinstance(action, Switch) and action.grips):
+                yield from self._report()  # a button may hold the board, and FluidNC keeps a line sent into a hold
             yield from self._move(action) if isinstance(action, Move) else self._switch(action)
 
     def approach(self) -> Script[None]:

@@ -62,10 +62,10 @@ class Bed(Nursery):
         return tip[2] < self.rig.heights.clear_empty_mm - SLACK_MM
 
     def _check_entry(self, number, tip, closed):
-        load = self._came_with.get(number)
-        if load == "shut" and not closed and self._cell_under(*tip[:2])[0] is Role.SUPPLY:
-            load = None  # it opened after a miss, and the next tray has a seedling in that same cell
-        if self._is_low(tip) and not self._has_work(load, *(place := self._cell_under(*tip[:2]))):
+        load, place = self._came_with.get(number), self._cell_under(*tip[:2])
+        # It may have opened where it stood after a miss, and the next tray has a seedling in that same cell.
+        loads = [load, None] if not closed and place[0] is Role.SUPPLY else [load]
+        if self._is_low(tip) and not any(self._has_work(each, *place) for each in loads):
             self.offences.append(f"gripper {number} ({load or 'open'}) went down where it has no work: {place}, {tip}")
 
     def _has_work(self, load, role, cell):

@@ -208,3 +208,13 @@ def test_halt_stops_dead_is_no_fault_and_bars_motion_through_connect(harness, pa
     with pytest.raises(Halted):
         harness.driver.home()
     harness.ready().transfer()
+
+
+def test_no_move_is_sent_into_a_hold_that_began_while_the_head_was_at_rest():
+    harness = Harness(flavour=Flavour.FLUIDNC).ready()
+    harness.machine.inject(Mishap.HOLD_BUTTON)
+    harness.driver.send([FAR])
+    harness.until(lambda: harness.status.held)
+    harness.driver.halt()
+    assert harness.stays_put()
+    assert (harness.gantry.position, [line for line in harness.lines if "G1" in line]) == (HOME, [])

@@ -93,4 +93,5 @@ def test_connecting_again_keeps_a_position_that_nothing_has_cast_doubt_on(harnes
     harness.do(*TO_PICK, Grip())
     assert harness.connect().status.homed
     harness.driver.send([Raise(-60)])
+    harness.until(lambda: harness.machine.moving)
     assert not harness.connect().status.homed
