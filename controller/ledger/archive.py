@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from controller.ledger import schema
 from controller.ledger.database import Database, Statement
 from controller.ledger.visits import Message
-from controller.trays import Tray
+from controller.trays import Cell, Tray
 
 PRUNING_BATCH = 50  # trays a transaction, so that a running tray never waits long for the ledger
 
@@ -19,6 +19,16 @@ class Archive:
         """Its latest visit."""
         rows = self.read("SELECT * FROM trays WHERE id = ? ORDER BY visit DESC LIMIT 1", [tray_id])
         return next(map(schema.tray_from, rows), None)
+
+    def planted_from(self, supply: Tray) -> list[tuple[Tray, list[Cell]]]:
+        """Each target that has seedlings from this visit of a supply, and their cells."""
+        rows = self.read(
+            """SELECT trays.*, group_concat(place, ' ') AS places FROM transfers
+               JOIN trays ON (id, visit) = (target, target_visit)
+               WHERE (supply, supply_visit) = (?, ?) AND stage = 'placed' GROUP BY id, visit""",
+            supply.key,
+        )
+        return [(schema.tray_from(row), sorted(map(Cell.parse, row["places"].split()))) for row in rows]
 
     def messages(self, tray_id: str) -> list[Message]:
         """Every map that was accepted under this id."""

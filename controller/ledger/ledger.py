@@ -69,12 +69,16 @@ class Ledger(Queue):
         with self._store.lock:
             self._store.commit(replace(self.stock, waste=0))
 
+    def forget_lost_waste(self) -> None:
+        with self._store.lock:
+            self._store.stock = replace(self.stock, lost_waste=False)
+
     # Transfers
 
     def begin(self, intents: Sequence[Transfer]) -> bool:
         """Record what the grippers are about to do at one stop, unless the trays no longer allow all of it."""
         with self._store.lock:
-            stock, statements = replace(self.stock, lost_waste=False), []
+            stock, statements = self.stock, []
             for intent in intents:
                 held = stock.hand.get(intent.gripper)
                 free = held is not None and held.stage is Stage.CARRYING if intent.stage is Stage.PLACING else not held
@@ -104,8 +108,6 @@ class Ledger(Queue):
         """Close the transfers that were cut short, assuming nothing, and say what became of them."""
         with self._store.lock:
             closed = [replace(each, stage=CUT_SHORT[each.stage]) for each in self.stock.hand.values()]
-            if any(each.pick is None for each in closed):
-                self._store.stock = replace(self.stock, lost_waste=True)
             self.advance({each.gripper: each.stage for each in closed})
             return closed
 
@@ -141,6 +143,8 @@ class Ledger(Queue):
             release = Release(station.seq, outcome)
             if station.taken and (tray := self.stock.on_bed(role)):
                 release = Release(station.seq, outcome, tray.moved, tray.left, tray.now.count(Grade.UNKNOWN))
-            stock = self.stock.with_on_bed(role, None)
+            stock = replace(
+                self.stock.with_on_bed(role, None), lost_waste=self.stock.lost_waste and role is Role.SUPPLY
+            )
             self._store.commit(stock.with_station(role, replace(station, taken=False, release=release)))
             return release

@@ -1,6 +1,7 @@
 """The part of the ledger that takes trays in, and keeps their order."""
 
 from dataclasses import replace
+from functools import reduce
 from pathlib import Path
 
 from controller.errors import NotFound, NotNow, QueueFull, quoted
@@ -62,7 +63,13 @@ class Queue:
             again = visits.next_visit(tray, as_graded=as_graded)
             if as_graded:
                 ended = replace(tray, state=TrayState.CANCELLED, wrong_tray=True, in_doubt=())
-                return self._add(again, self.stock.having(ended), schema.update_tray(ended), first=True)
+                stock, changed = self.stock.having(ended), [ended]
+                for target, cells in self.archive.planted_from(tray):  # the picks followed another tray's map
+                    if not target.wrong_tray:
+                        on_bed = stock.target if stock.is_on_bed(target) else None
+                        changed.append(reduce(Tray.doubting, cells, on_bed or target))
+                        stock = stock.having(changed[-1]) if on_bed else stock
+                return self._add(again, stock, *map(schema.update_tray, changed), first=True)
             if any(tray.key in (each.supply, each.target) for each in self.stock.hand.values()):
                 raise NotNow(f"The rig is still at work on tray {quoted(tray_id)}. Queue it again once that has ended.")
             if not tray.in_doubt:

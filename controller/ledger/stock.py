@@ -18,7 +18,7 @@ class Stock:
     hand: Mapping[int, Transfer] = field(default_factory=dict)  # the open transfers, by gripper
     waste: int = 0  # plugs in the bin
     stations: Mapping[Role, Station] = field(default_factory=lambda: dict.fromkeys(Role, Station()))
-    lost_waste: bool = False  # a fault may have dropped a pulled plug. It lasts until work goes on
+    lost_waste: bool = False  # a pulled plug may have fallen, and nobody has looked or taken the target away
     edits: int = 0  # counts the changes to the bed that a plan could not foresee
 
     def on_bed(self, role: Role) -> Tray | None:
@@ -100,22 +100,31 @@ class Stock:
         """Once a transfer has reached its stage."""
         hand = dict(self.hand)
         before = hand.pop(transfer.gripper, None)
+        target = self.target and target_after(self.target, transfer)
+        if target and transfer.stage is Stage.PLACED and self.supply and self.supply.wrong_tray:
+            target = target.doubting(transfer.place)
         return replace(
             self,
-            target=self.target and target_after(self.target, transfer),
+            target=target,
             supply=self.supply and supply_after(self.supply, transfer, before.stage if before else None),
             hand=hand | {transfer.gripper: transfer} if transfer.is_open else hand,
             waste=self.waste + (transfer.stage in (Stage.DISCARDED, Stage.WASTE_LOST)),
+            lost_waste=self.lost_waste or transfer.stage in (Stage.WASTE_LOST, Stage.PULL_IN_DOUBT),
         )
 
 
 def corrected(tray: Tray, cell: Cell, grade: Grade, *, on_bed: bool) -> Tray:
-    """With what the operator saw in a cell. A hole reopens a target that is done and still on the bed."""
+    """With what the operator saw in a cell. A hole reopens a target that is done and still on the bed.
+
+    Said of a hole that the rig has lost track of, `empty` means that nothing is in it, so it needs no pull.
+    """
+    was_lost = cell in tray.in_doubt or (tray.now[cell] is Grade.UNKNOWN and tray.as_graded[cell] in HOLE)
+    is_clear = grade is Grade.EMPTY and (was_lost or cell in tray.cleared)
     reopens = on_bed and tray.role is Role.TARGET and tray.state is TrayState.DONE and grade in HOLE
     return replace(
         tray,
         now=tray.now.regraded(cell, grade),
         in_doubt=tuple(doubt for doubt in tray.in_doubt if doubt != cell),
-        cleared=tray.cleared if grade is Grade.EMPTY else tray.cleared - {cell},
+        cleared=tray.cleared | {cell} if is_clear else tray.cleared - {cell},
         state=TrayState.ACTIVE if reopens else tray.state,
     )

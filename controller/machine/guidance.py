@@ -43,6 +43,14 @@ def obstacle(command: Command, now: Facts) -> str | None:
     return f"Cannot {command}. {lacking.text}" if lacking else None
 
 
+def cause(now: Facts) -> Notice:
+    """A tray that was done can since have been reopened, or called the wrong one."""
+    target = now.stock.target
+    if not (now.mode.because(Cause.TRAY_DONE) and target) or target.state is TrayState.DONE:
+        return now.mode.cause
+    return Notice.of(Cause.WRONG_TRAY, tray=target.id) if target.wrong_tray else Notice.of(Cause.READY)
+
+
 def next_steps(now: Facts) -> list[Notice]:
     """Remarks first. The last step is the one that leads on."""
     steps = list(_remarks(now))
@@ -93,6 +101,8 @@ def _remarks(now: Facts) -> Iterator[Notice]:
     unknown = target.now.cells(Grade.UNKNOWN) if target and target.state is TrayState.DONE else []
     if target and (unknown := [cell for cell in unknown if cell not in target.in_doubt]):
         yield Notice.of(Step.LOOK_AT_UNKNOWN, tray=target.id, cells=_listed(unknown))
+    if now.rig.waste and target and (target.in_doubt or unknown):
+        yield Notice.of(Step.OLD_PLUG)
     if now.stock.lost_waste:
         yield Notice.of(Step.LOST_WASTE)
     if (out_of_use := now.health.out_of_use(now.rig)) and not now.health.cannot_work(now.rig):

@@ -71,7 +71,8 @@ class Head:
         """Start from wherever the head stands, homing it if that is not known. Any lift may be down."""
         with self._jobs.heartbeat.waiting():
             if not self._board.status.homed:
-                homing.home(self._board, self._jobs.ledger)
+                with self._jobs.homing():
+                    homing.home(self._board, self._jobs.ledger)
             position = self._board.confirm().position
         assert position is not None
         self.pose = Pose(position, frozenset(number for number, each in self._rig.grippers.items() if each.lift))

@@ -162,6 +162,17 @@ class Jobs:
                 self.board.allow_motion()
                 raise MotionDropped
 
+    @contextmanager
+    def homing(self) -> Iterator[None]:
+        with self._changed:
+            job = self._job()
+            job.homing = True
+        try:
+            yield
+        finally:
+            with self._changed:
+                job.homing = False
+
     def _job(self) -> Job:
         job = self._monitor.job
         if job is None or job is not self._monitor.running:

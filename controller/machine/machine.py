@@ -11,7 +11,7 @@ from controller.machine.notices import Cause, Notice
 from controller.machine.snapshot import Facts, Snapshot
 from controller.machine.states import TRANSITIONS, Mode
 from controller.rig import Rig
-from controller.trays import Role, TrayState
+from controller.trays import TrayState
 from drivers.board import Board
 
 
@@ -48,10 +48,9 @@ class Machine:
 
     def snapshot(self) -> Snapshot:
         facts = self._monitor.facts()
-        reopened = facts.mode.because(Cause.TRAY_DONE) and facts.stock.active(Role.TARGET)
         return Snapshot(
             **vars(facts),
-            cause=Notice.of(Cause.READY) if reopened else facts.mode.cause,
+            cause=guidance.cause(facts),
             next_steps=tuple(guidance.next_steps(facts)),
             warnings=tuple(guidance.warnings(facts)),
             commands=tuple(command for command in Command if self._obstacle(command, facts) is None),
@@ -122,6 +121,7 @@ class Machine:
                 self._monitor.ledger.put_on_bed(tray.id)
         if facts.mode.because(Cause.BIN_FULL):
             self._monitor.ledger.empty_bin()
+        self._monitor.ledger.forget_lost_waste()
 
     def _obey(self, command: Command) -> None:
         self._check(command, self._monitor.facts())

@@ -33,6 +33,7 @@ class Job:
     parked: bool = False  # and empty, waiting for the operator
     empty_handed: bool = False  # on its way to a cell, so that dropping its motion would lose nothing
     motion_dropped: bool = False
+    homing: bool = False
 
 
 class Monitor:
@@ -60,13 +61,10 @@ class Monitor:
     def facts(self) -> Facts:
         """This one needs no lock."""
         mode = self.mode  # before the stock, which is therefore never older than the state that it is shown with
-        stock = self.ledger.stock
-        if mode.because(Cause.TRAY_DONE) and stock.target and stock.target.wrong_tray:  # said only afterwards
-            mode = replace(mode, cause=Notice.of(Cause.WRONG_TRAY, tray=stock.target.id))
         paused = self._worked_at is None or time.monotonic() - self._worked_at > self.rig.shifts.long_pause_s
         record = self.ledger.record
         return Facts(
-            self.rig, mode, stock, self.board.status, self.health, self.line, self.dry_run, self.no_board,
+            self.rig, mode, self.ledger.stock, self.board.status, self.health, self.line, self.dry_run, self.no_board,
             compiling=not self.planner_ready.is_set(),
             supply_unchecked=paused,
             board_changes=tuple(change.key for change in homing.changes(record(homing.IDENTITY), self.board)),
@@ -77,7 +75,10 @@ class Monitor:
     def obey(self, command: Command) -> None:
         """For a command that the state allows."""
         target = self.ledger.stock.target
-        mode, signal = after_command(self.mode, command, target.id if target else None)
+        # Homing cannot be paused. So a hold ends it, whichever job it belongs to, as it ends a reset.
+        ends_homing = command is Command.HOLD and self.job and self.job.homing
+        before = replace(self.mode, state=State.RESETTING) if ends_homing else self.mode
+        mode, signal = after_command(before, command, target.id if target else None)
         if command is Command.STOP and self.job and self._may_drop_motion(self.job):
             signal, self.job.motion_dropped = Signal.CANCEL, True
         self._signal(signal)

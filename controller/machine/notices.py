@@ -63,6 +63,7 @@ class Step(Wording):
     CHECK_SUPPLY = "Check that supply tray {supply} is still in place."
     CLEAR_WEAK = "This rig pulls no weak plugs: take those at {cells} out of tray {tray}."
     LOOK_AT_UNKNOWN = "Tray {tray} may not be full: {cells} could not be graded or cleared."
+    OLD_PLUG = "Say weak for a cell that still has its old plug, and empty only if nothing is in it."
     LOST_WASTE = "A pulled plug may have fallen on a tray: look, and take it away."
     OUT_OF_USE = "Gripper {grippers} kept missing, and is out of use until the next reset."
     SHUT_DOOR = "Shut the door."

@@ -102,7 +102,7 @@ class Tray:
     cycle_s: float = 0.0  # how long the head was away from park for this target
     visit: int = 1
     label: str | None = None  # the sender's name for this visit
-    cleared: frozenset[Cell] = frozenset()  # cells whose plug the rig has pulled
+    cleared: frozenset[Cell] = frozenset()  # cells whose plug the rig has pulled, or the operator has seen gone
     pulled: int = 0
     trips: int = 0
     wrong_tray: bool = False  # another tray was on the bed in its place

@@ -165,7 +165,8 @@ class Inspector:
             return
         left = said["holes" if tray.role is Role.TARGET else "good"]
         assert (release.moved, release.left, left) == (said["moved"], 0, 0), f"released a tray too soon, {told}"
-        needs_a_look = tray.role is Role.TARGET and said["unknown"]
+        may_have_lost_waste = self.head_is_faulty and site.build.pulls and release.outcome == NEEDS_A_LOOK
+        needs_a_look = tray.role is Role.TARGET and (said["unknown"] or may_have_lost_waste)
         assert release.outcome == (NEEDS_A_LOOK if needs_a_look else FINISHED), f"gave the wrong outcome, {told}"
         if tray.role is Role.TARGET and not needs_a_look:
             self.check_full(tray.id)

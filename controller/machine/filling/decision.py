@@ -6,7 +6,7 @@ from controller.machine.filling.actions import Action, AskOperator, DoStop, End,
 from controller.machine.filling.situation import Situation
 from controller.machine.notices import Cause, Notice
 from controller.planning import Stop, Work
-from controller.trays import Role, TrayState
+from controller.trays import Cell, Role, Tray, TrayState
 
 
 def next_action(now: Situation) -> Action:
@@ -42,7 +42,11 @@ def is_still_wanted(stop: Stop, now: Situation) -> bool:
     stock = now.stock
     if stop.work in (Work.RETURN, Work.DISCARD):
         return True
-    if now.stopping and (stop.work is Work.PICK or (stop.work is Work.PULL and not stock.seedlings_in_hand)):
+    if stop.work is Work.PICK and now.stopping:
+        return False
+    if stop.work is Work.PULL and not stock.seedlings_in_hand and (now.stopping or not stock.active(Role.TARGET)):
+        return False
+    if stop.work is Work.PLACE and stock.target and any(_has_plug(stock.target, at, now) for at in stop.cells.values()):
         return False
     return all(stock.allows(stock.hand[number]) for number in stop.grippers)
 
@@ -54,16 +58,20 @@ def _deliver(now: Situation) -> Action | None:
         return None
     if now.disk_failed or stock.has_wrong_tray:
         return _put_away(now)  # a planting that is not on record could be made twice
+    stops = now.planned
+    if stops is None and target and target.left:
+        return MakePlan(target)
     if route:
-        stops = now.planned
         if stops is None or now.picks_no_more or _overfills_bin(routes.first_trip(stops, stock.hand), now):
             stops = routes.deliveries(route.stops, stock.hand)
         if stops and not route.preload:
             return _put_away(now) if _overfills_bin(stops[:1], now) else DoStop(stops[0], stops[1:])
-    elif target and target.left:
-        return MakePlan(target)
     for_next_tray = now.preloads and not (target and target.left) and now.active(Role.SUPPLY)
     return None if for_next_tray and not now.picks_no_more and not stock.waste_in_hand else _put_away(now)
+
+
+def _has_plug(target: Tray, cell: Cell, now: Situation) -> bool:
+    return target.now[cell] in now.rig.pulled_grades and cell not in target.cleared
 
 
 def _put_away(now: Situation) -> Action:

@@ -68,7 +68,8 @@ def _outcome(tray: Tray, now: Situation) -> Outcome:
         return Outcome.NEEDS_A_LOOK
     if tray.state is TrayState.CANCELLED or tray.left:
         return Outcome.GIVEN_UP
-    return Outcome.NEEDS_A_LOOK if tray.role is Role.TARGET and tray.now.count(Grade.UNKNOWN) else Outcome.FINISHED
+    doubtful = tray.role is Role.TARGET and (tray.now.count(Grade.UNKNOWN) or now.stock.lost_waste)
+    return Outcome.NEEDS_A_LOOK if doubtful else Outcome.FINISHED
 
 
 def _preload(now: Situation) -> Action | None:

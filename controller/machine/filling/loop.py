@@ -123,7 +123,7 @@ class Filling:
         self._posture = Posture.WORKING
         as_planned = self._stop_work.do(action.stop, action.rest or ())
         route, rest = self._route, action.rest
-        self._route = replace(route, stops=rest) if as_planned and route and rest is not None else None
+        self._route = replace(route, stops=rest) if as_planned and route and rest else None
 
     def _move_away(self, to: Posture, now: Situation) -> None:
         head, here = self._head, self._head.pose.position.point

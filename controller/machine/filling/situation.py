@@ -38,7 +38,8 @@ class Situation(Facts):
 
     @property
     def preloads(self) -> bool:
-        return bool(self.rig.line and self.rig.line.preload) and self.rig.is_served(Role.TARGET)
+        wanted = bool(self.rig.line and self.rig.line.preload) and self.rig.is_served(Role.TARGET)
+        return wanted and not self.stock.has_wrong_tray  # or it would put each seedling straight back
 
     def present(self, role: Role) -> Tray | None:
         """The tray that a gripper may enter at a station."""

@@ -54,11 +54,12 @@ class StopWork:
         """An empty gripper travels low, which would drag a plug that hangs in it through the plants."""
         self._note_not_empty(self._head.read_plugs(self._head.steps.rig.grippers))
 
-    def look_at_stuck_plugs(self) -> None:
-        """A plug that stuck in a gripper may have fallen out since."""
+    def look_at_stuck_plugs(self) -> bool:
+        """A plug that stuck in a gripper may have fallen out since. Whether that puts a hole in doubt."""
         seen = self._head.read_plugs(self._look().health.not_empty)
         if doubts := self._holes_under([number for number, plug in seen.items() if not plug]):
             self._ledger.advance({}, doubts)
+        return bool(doubts)
 
     def _enter(self, stop: Stop) -> bool:
         """False if the stop is no longer wanted, or a sensor does not see what it should."""
@@ -67,7 +68,7 @@ class StopWork:
         if stop.work.closes and self._note_not_empty(head.read_plugs(stop.grippers)):
             return False
         head.confirm_approach()
-        if not stop.work.closes and self._note_fallen_plugs():
+        if not stop.work.closes and (self._note_fallen_plugs() or self.look_at_stuck_plugs()):
             return False
         if not decision.is_still_wanted(stop, self._look()):
             return False

@@ -43,6 +43,7 @@ CARRYING = {
     number: Transfer(number, Stage.CARRYING, TARGET.key, place, SUPPLY.key, pick)
     for number, pick, place in ((1, A1, A1), (2, B1, A2))
 }
+GIVEN_UP = {"target": replace(TARGET, state=TrayState.CANCELLED), "edits": 1}
 
 
 def situation(stops=PLAN, stop_asked=False, health=None, posture=Posture.WORKING, disk_failed=False, **stock):
@@ -58,9 +59,10 @@ def situation(stops=PLAN, stop_asked=False, health=None, posture=Posture.WORKING
 def test_a_plan_is_followed_until_the_trays_change():
     assert next_action(situation()) == DoStop(PLAN[0], PLAN[1:])
     assert next_action(situation(edits=1)) == next_action(situation(None)) == MakePlan(TARGET)
+    assert next_action(situation(PLAN[1:], hand=CARRYING, edits=1)) == MakePlan(TARGET)
 
 
-@pytest.mark.parametrize("why", [{"stop_asked": True}, {"edits": 1}, {"health": GripperHealth(not_empty={4})}])
+@pytest.mark.parametrize("why", [{"stop_asked": True}, GIVEN_UP, {"health": GripperHealth(not_empty={4})}])
 def test_all_that_is_in_hand_is_planted_first_and_nothing_more_is_picked_or_pulled(why):
     action = next_action(situation(PLAN[1:], hand=CARRYING, **why))
     expected = (stop("place", g1=A1), stop("pull", g3=A2), stop("place", g2=A2), stop("discard", g3=A2))

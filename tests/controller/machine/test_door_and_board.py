@@ -96,3 +96,14 @@ def test_a_board_that_lost_its_settings_is_not_homed_until_they_are_restored(ben
     bench.do("reset", until="idle")
     bench.do("start", until="idle")
     assert len(bench.nursery.trays["t"].seedlings) == 50
+
+
+def test_a_hold_ends_the_homing_that_follows_the_door(make_bench):
+    bench = make_bench(rig_with(), speed=10).ready()
+    bench.board.inject(Mishap.DOOR_OPENS)
+    wait_for(lambda: bench.now.board.door_open)
+    bench.board.inject(Mishap.DOOR_SHUTS)
+    wait_for(lambda: "start" in bench.now.commands)
+    bench.nursery.after_move = lambda _: bench.now.state == "execute" and bench.do("hold")
+    assert not bench.do("start", until="stopped").board.homed
+    assert bench.board.position.point == pytest.approx(bench.rig.parked.point, abs=200)

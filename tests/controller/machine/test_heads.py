@@ -1,3 +1,6 @@
+import math
+from itertools import chain, repeat
+
 import pytest
 
 from controller.history import details_of
@@ -164,27 +167,21 @@ def test_a_plug_left_in_any_gripper_holds_the_rig_before_it_moves(make_bench):
     assert bench.nursery.stretches == before
 
 
-def test_a_pull_that_only_a_stuck_sensor_saw_leaves_its_cell_in_doubt(make_bench):
-    bench = ready(make_bench(rig_with(f"{CHUTE}\n[sensor]\nfitted = true")), holes=1)
-    bench.nursery.misses = lambda: True
-    bench.at_gripper(1, lambda: bench.board.inject(Mishap.PLUG_SENSOR_STUCK_ON))
+def test_a_stuck_seedling_that_falls_into_a_hole_is_not_planted_on(make_bench):
+    bench = ready(make_bench(head_rig(GREEDY, chute=False, sensors=True)), holes=12)
+    nursery, grid = bench.nursery, bench.rig.grid(bench.service.tray("t").now, Role.TARGET)
+    nursery.sticks = chain([True], repeat(False)).__next__
+
+    def fall_into_a_hole(move):
+        holes = bench.service.tray("t").now.holes
+        for number in bench.now.health.not_empty & nursery.hands.keys():
+            start, end = (complex(*tip.point) for tip in (move.tips[number].start, move.tips[number].end))
+            for at in (start + (end - start) * step / 50 for step in range(51)):
+                if any(math.dist((at.real, at.imag), grid.centre(hole)) < 15 for hole in holes):
+                    return nursery.drop(number, (at.real, at.imag))
+        return None
+
+    nursery.after_move = fall_into_a_hole
     bench.do("start", until="held")
-    assert list(bench.service.tray("t").in_doubt) == bench.service.tray("t").as_graded.holes
-
-
-def test_that_cell_is_in_doubt_even_if_another_gripper_has_planted_it_since(make_bench):
-    bench = ready(make_bench(head_rig(sensors=True, changes=[*WASTE_ONLY, ('["weak"]', '["weak", "empty"]')])), holes=1)
-    bench.nursery.broken = {4}
-    bench.nursery.after_gripper = lambda it: it.number == 4 and bench.board.inject(Mishap.PLUG_SENSOR_STUCK_ON, 4)
-    bench.do("start", until="held")
-    tray = bench.service.tray("t")
-    assert (tray.moved, list(tray.in_doubt)) == (1, tray.as_graded.holes)
-
-
-def test_the_operator_is_told_of_a_pulled_plug_that_a_fault_may_have_dropped_until_work_goes_on(make_bench):
-    bench = ready(make_bench(rig_with(CHUTE)), holes=1)
-    bench.at_move(lambda move: move.sideways and bench.nursery.in_hand, lambda: bench.board.inject(Mishap.RESET))
-    bench.do("start", until="aborted")
-    bench.recover()
-    assert "A pulled plug may have fallen" in bench.now.next_steps[0].text
-    assert "pulled plug" not in str(bench.do("start", until="idle").next_steps)
+    assert nursery.dropped == 1
+    bench.check()

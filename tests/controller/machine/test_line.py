@@ -6,8 +6,9 @@ from controller.errors import NotNow
 from controller.ledger import Outcome
 from controller.machine import handshake
 from controller.trays import Cell, Grade, Role
-from tests.bench import rig_with
+from tests.bench import head_rig, rig_with
 from tests.controller.machine.test_filling import is_parked
+from tests.controller.machine.test_heads import CHUTE
 from tests.nursery import tray_of
 from tests.waiting import wait_for
 
@@ -36,8 +37,11 @@ class Plc:
     def station(self, role):
         return self.bench.service.ledger.stock.stations[role]
 
+    def is_released(self, role):
+        return self.station(role).release.seq == self.seq[role]
+
     def released(self, role):
-        wait_for(lambda: self.station(role).release.seq == self.seq[role], lambda: self.bench.now.reason)
+        wait_for(lambda: self.is_released(role), lambda: self.bench.now.reason)
         return self.station(role).release
 
     def take_away(self, role):
@@ -259,3 +263,52 @@ def test_a_nameless_tray_that_is_unclamped_before_its_turn_takes_its_map_with_it
     plc.bring(TARGET, "b", trays["b"], barcode="")
     assert (plc.take_away(TARGET).moved, bench.service.tray("a").state) == (3, "cancelled")
     bench.check()
+
+
+def test_nothing_is_loaded_in_advance_while_a_wrong_tray_is_on_the_bed(make_line):
+    bench, plc = make_line()
+    plc.bring(TARGET, "a", queue(bench, a=3)["a"])
+    bench.at_gripper(2, lambda: bench.do("stop"))
+    bench.do("start", until="stopped")
+    bench.service.requeue("a", as_graded=True)
+    plc.say(TARGET, False)
+    plc.bring(TARGET, "late", tray_of(2, 5))
+    bench.do("reset", until="idle")
+    before = len(bench.nursery.events)
+    bench.do("start")
+    plc.waits("awaiting_map")
+    assert len(bench.nursery.events) == before
+
+
+def test_a_plan_that_was_cut_short_for_the_bin_ends_in_a_full_bin(make_bench, monkeypatch):
+    monkeypatch.setattr(handshake, "SILENCE_S", 3600)
+    bench = make_bench(head_rig("[line]", changes=[('pull = ["weak"]', 'pull = ["weak", "empty"]\ncapacity = 9')]))
+    plc, causes = Plc(bench), set()
+    trays = {f"t{seed}": tray_of(7, seed, "105", (15, 7)) for seed in range(4)}
+    bench.submit("s", SUPPLY, tray_of(0, 0, "105", (15, 7)))
+    plc.bring(SUPPLY, "s")
+    for name, grades in trays.items():
+        bench.submit(name, TARGET, grades, on_bed=False)
+    bench.do("reset", until="idle")
+    bench.do("start", until="suspended")
+    for name, grades in trays.items():
+        plc.bring(TARGET, name, grades)
+        while wait_for(lambda: bench.now.state == "held" or plc.is_released(TARGET)) and not plc.is_released(TARGET):
+            causes.add(bench.now.cause.wording.code)
+            bench.do("unhold")
+        plc.say(TARGET, False)
+        bench.until("suspended")
+    assert causes == {"bin_full"}
+
+
+def test_a_tray_on_which_a_pulled_plug_may_lie_needs_a_look_and_the_next_does_not(make_line):
+    bench, plc = make_line(f"{CHUTE}\n[sensor]\nfitted = true")
+    edge = tray_of(0).regraded(Cell(2, 0), Grade.WEAK)
+    bench.at_move(lambda move: move.sideways and "waste" in bench.nursery.hands.values(), bench.nursery.drop)
+    bench.do("start", until="suspended")
+    outcomes = []
+    for name in "ab":
+        bench.submit(name, TARGET, edge)
+        plc.bring(TARGET, name)
+        outcomes.append(plc.take_away(TARGET).outcome)
+    assert outcomes == [Outcome.NEEDS_A_LOOK, Outcome.FINISHED]

@@ -39,6 +39,20 @@ def test_a_tray_that_is_called_wrong_once_it_is_full_is_no_longer_called_done(be
     bench.ready(holes=1).do("start", until="idle")
     bench.service.requeue("t", as_graded=True)
     assert bench.now.reason.startswith("That was not tray t.")
+    bench.nursery.trays["t"].seedlings.difference_update(bench.service.tray("t").now.holes)
+    assert bench.do("start", until="idle").reason.startswith("Tray t is done.")
+
+
+def test_every_cell_that_was_planted_from_a_wrong_supply_is_in_doubt(bench):
+    bench.ready(holes=1).do("start", until="idle")
+    bench.submit("next", Role.TARGET, tray_of(3, seed=3))
+    bench.at_gripper(3, lambda: bench.do("hold"))
+    bench.do("start", until="held")
+    bench.service.requeue("s", as_graded=True)
+    bench.do("unhold", until="held")
+    bench.restart()
+    earlier, latest = bench.service.tray("t"), bench.service.tray("next")
+    assert (list(earlier.in_doubt), len(latest.in_doubt), latest.left) == (earlier.as_graded.holes, 1, 2)
 
 
 def test_a_seedling_held_on_its_way_to_a_wrong_tray_never_goes_down_into_it(bench):

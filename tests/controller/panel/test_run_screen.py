@@ -103,6 +103,7 @@ def test_a_fault_is_explained_in_both_languages_and_recovered_from(bench, open_p
 
     panel.touch("Clear", "Reset")
     panel.cell("target", doubt).tap()
+    expect(panel[".grading button"]).to_have_count(2)  # without a chute, nobody is asked about an old plug
     panel.touch("No, it is empty", "Start t is still on the bed")
 
     expect(panel.cell("target", doubt)).to_have_attribute("data-mark", "planted")

@@ -19,7 +19,7 @@ const SIGNS = {
   lost_waste: "search",
 };
 const SAID_BY_THE_HEADLINE = ["ready", "tray_done", "started", "cleared", "stopped", "supply_change"];
-const SHOWN_ELSEWHERE = [...Object.keys(CELL_STEPS), "keep_clear"];
+const SHOWN_ELSEWHERE = [...Object.keys(CELL_STEPS), "keep_clear", "old_plug"];
 const TIGHTER = ["crowded", "cramped"];
 
 function stepsOf(rig) {

@@ -52,10 +52,11 @@ function grading(followed, cell, settled) {
     element.ariaPressed = said === grade;
     return element;
   };
-  const question = ({ tooEarly }) => [
+  const question = ({ tooEarly, hint }) => [
     html("p", { class: "question" }, say("doubt.question")),
     answer("good"),
     answer("empty"),
+    hint === "pulled" && answer("weak"),
     tooEarly && html("p", { class: "small" }, say("doubt.too_early")),
   ];
   const options = ({ grade, hint }) => [
