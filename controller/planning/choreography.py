@@ -3,8 +3,9 @@
 Z does all the plunging. Lifts only choose which grippers take part, and they move while the head travels.
 """
 
+import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import zip_longest
 
 from controller.planning.stops import Stop, Work
@@ -22,18 +23,18 @@ class Pose:
     loaded: frozenset[int] = frozenset()
 
     def after(self, steps: Iterable[Motion]) -> "Pose":
-        pose = self
+        position, lowered, loaded = self.position, self.lowered, self.loaded
         for step in steps:
             match step:
                 case Grip(grippers):
-                    pose = replace(pose, loaded=pose.loaded.union(grippers))
+                    loaded = loaded.union(grippers)
                 case Release(grippers):
-                    pose = replace(pose, loaded=pose.loaded.difference(grippers))
+                    loaded = loaded.difference(grippers)
                 case SwitchLifts(down, up):
-                    pose = replace(pose, lowered=pose.lowered.union(down).difference(up))
+                    lowered = lowered.union(down).difference(up)
                 case _:
-                    pose = replace(pose, position=after(step, pose.position))
-        return pose
+                    position = after(step, position)
+        return Pose(position, lowered, loaded)
 
 
 class Choreography:
@@ -77,9 +78,10 @@ class Choreography:
         steps: list[Motion] = []
         for stop, following in zip_longest(stops, stops[1:]):
             there = [*self.approach(stop, pose), *self.plunge(stop), *self.work(stop)]
-            away = self.withdraw(pose.after(there), following)
+            pose = pose.after(there)
+            away = self.withdraw(pose, following)
             steps += there + away
-            pose = pose.after(there + away)
+            pose = pose.after(away)
         return steps + self.park(pose)
 
     def _rise(self, height_mm: float) -> Raise:
@@ -100,5 +102,12 @@ class Choreography:
         if not down and not up:
             return [travel]
         lifts_s = max([self._lifts[number].lower_s for number in down] + [self._lifts[number].raise_s for number in up])
-        left_s = lifts_s - timing.step_s(travel, pose.position, self._mechanics)
+        hidden = self._least_s(pose.position.point, to) > lifts_s
+        left_s = 0.0 if hidden else lifts_s - timing.step_s(travel, pose.position, self._mechanics)
         return [SwitchLifts(tuple(down), tuple(up)), travel, *([Dwell(left_s)] if left_s > 0 else [])]
+
+    def _least_s(self, start: Point, end: Point) -> float:
+        """What a move would take with no limit on speed. This is far quicker to find than its true time."""
+        x, y, _ = self._mechanics.axes
+        effort = max(abs(end.x_mm - start.x_mm) / x.accel_mm_s2, abs(end.y_mm - start.y_mm) / y.accel_mm_s2)
+        return 2 * math.sqrt(effort)

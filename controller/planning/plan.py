@@ -18,7 +18,8 @@ from controller.rig import Rig
 from controller.trays import Cell, Grade, GradeMap, Role
 from drivers import gcode, timing
 from drivers.check import ProgramCheck, WorkPlaces
-from drivers.motion import Point
+from drivers.mechanics import Mechanics
+from drivers.motion import Lower, Motion, Point, Position, Raise, Travel, after
 
 
 class Move(NamedTuple):
@@ -94,7 +95,7 @@ def plan_tray(
         unfilled=tuple(sorted(set(target.holes) - {move.place for move in moves})),
         path=(pose.position.point, *(stop.at for stop in stops), rig.parked.point),
         gcode=tuple(lines),
-        cycle_s=timing.program_s(steps, pose.position, mechanics),
+        cycle_s=_cycle_s(steps, pose.position, mechanics),
         planning_ms=planning_ms,
     )
 
@@ -117,6 +118,21 @@ def _any_tray(rig: Rig, role: Role, grade: Grade) -> GradeMap:
 
 def _is_the_papers_rig(rig: Rig) -> bool:
     return len(rig.grippers) == 1 and rig.waste is None
+
+
+def _cycle_s(steps: Iterable[Motion], position: Position, mechanics: Mechanics) -> float:
+    """`timing.program_s`, with all the moves of one speed timed together. An array takes no longer than one move."""
+    total, moves = 0.0, defaultdict(list)
+    for step in steps:
+        if isinstance(step, Travel | Lower | Raise):
+            start, position = position, after(step, position)
+            moves[step.speed_mm_s].append([end - begin for begin, end in zip(start, position, strict=True)])
+        else:
+            total += timing.step_s(step, position, mechanics)
+    for speed_mm_s, spans in moves.items():
+        dx, dy, dz = zip(*spans, strict=True)
+        total += math.fsum(timing.move_s(dx, dy, dz, mechanics, speed_mm_s))
+    return total
 
 
 def _work_places(rig: Rig, target: GradeMap, supply: GradeMap, stops: Iterable[Stop]) -> WorkPlaces:
