@@ -58,7 +58,8 @@ def _ranks(order: Sequence[int], station: Station) -> Ints:
 
 def _with_work(problem: HeadProblem, work: int, sites: Ints, at: tuple[float, float]) -> tuple[Ints, Floats]:
     """The sites at which there is work, and the cost of getting to each."""
-    sites = sites[sites.max(axis=1) != NO_CELL]
     grippers = sites.argmax(axis=1)
-    xy = (problem.supply if work == PICK else problem.target).xy[sites.max(axis=1), grippers]
-    return sites, problem.costs.travel(xy - at, loaded=work == PLACE)
+    cells = sites[np.arange(len(sites)), grippers]  # far quicker than `max` along so short an axis
+    useful = np.flatnonzero(cells != NO_CELL)
+    xy = (problem.supply if work == PICK else problem.target).xy[cells[useful], grippers[useful]]
+    return sites[useful], problem.costs.travel(xy - at, loaded=work == PLACE)

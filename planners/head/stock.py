@@ -31,7 +31,7 @@ class Stock:
         self._holes = bits(problem.holes) & (~self._plugged | self._reached_by(self.pullers))
         self._pulled = 0  # and not yet planted
         # Seedlings that the same grippers reach are alike.
-        self._kinds = Counter(self._reach[problem.seedlings].tolist())
+        self._kinds = dict(Counter(self._reach[problem.seedlings].tolist()))
         self._holes_for = {kind: self._reached_by(kind & self.planters) for kind in self._kinds}
         self.to_fill = self._fillable(self._holes, self.in_hand, self._kinds)
 
@@ -51,7 +51,7 @@ class Stock:
         if work == PULL:
             self._plugged &= ~self._pulled
 
-    def _after(self, work: int, cells: Mapping[int, int]) -> tuple[dict[int, int], Counter[int], int, int]:
+    def _after(self, work: int, cells: Mapping[int, int]) -> tuple[dict[int, int], dict[int, int], int, int]:
         in_hand, kinds, holes, pulled = dict(self.in_hand), self._kinds.copy(), self._holes, self._pulled
         for gripper, cell in cells.items():
             if work == PICK:
@@ -64,11 +64,16 @@ class Stock:
                 pulled |= 1 << cell
         return in_hand, kinds, holes, pulled
 
-    def _fillable(self, holes: int, in_hand: Mapping[int, int], kinds: Counter[int]) -> int:
+    def _fillable(self, holes: int, in_hand: Mapping[int, int], kinds: dict[int, int]) -> int:
         matching = Matching(holes)
-        return matching.extend(self._supply(kinds)) if all(map(matching.add, in_hand.values())) else -1
+        if not all(map(matching.add, in_hand.values())):
+            return -1
+        supply = self._supply(kinds)
+        if not any(holes & ~reached for reached, _ in supply):  # any seedling then gets to any hole
+            return min(holes.bit_count(), len(in_hand) + sum(kinds.values()))
+        return matching.extend(supply)
 
-    def _supply(self, kinds: Counter[int]) -> list[tuple[int, int]]:
+    def _supply(self, kinds: dict[int, int]) -> list[tuple[int, int]]:
         return [(self._holes_for[kind], count) for kind, count in kinds.items()]
 
     def _reached_by(self, grippers: int) -> int:
