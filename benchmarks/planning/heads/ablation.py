@@ -19,6 +19,8 @@ RECIPES = {
     "One run at a time": Recipe(runs=1),
     "Holes put back one by one": Recipe(alone=1.0),
     "No moves of trips and picks": Recipe(reordering=0.0, repicking=0.0, exchanging=0.0),
+    "No forced stops or picks": Recipe(forced_stops=0.0, forced_picks=0.0),
+    "Holes put back blind to the picks": Recipe(pick_weight=0.0),
     "No early picks": Recipe(early_picks=0.0),
 }
 

@@ -10,7 +10,7 @@ from controller.rig import Rig
 from planners.head.search.swarm import solve
 from tests.controller.planning.heads import CHUTE, head_rig, in_line, listed_problems
 
-SEEDS = 5
+PROBLEMS, SEEDS = 12, 5
 LONG_EFFORT = 20
 MOST_MEAN, MOST_WORST = 0.3, 2.0
 OTHERS = {
@@ -32,7 +32,7 @@ def run() -> list[str]:
     rows = [_row("four-grippers.jsonl", swarm, greedy, best)]
     above = 100 * (swarm / best - 1)
     for name, (rig, cells) in OTHERS.items():
-        trays = pairs(name, cells, 6)
+        trays = pairs(name, cells, PROBLEMS)
         swarm, greedy = _seconds(rig, trays)
         long = [solve(problem_of(rig, *pair), SEEDS, effort=LONG_EFFORT)[1] for pair in trays]
         rows.append(_row(name, swarm, greedy, np.minimum(long, swarm.min(axis=0))))

@@ -37,8 +37,8 @@ def run() -> list[str]:
         ms = [_median_ms(rig, cells, holes, Planner.SWARM) for rig in (*rigs, head_rig(in_line(8, pitch_mm)))]
         greedy_ms = _median_ms(rigs[0], cells, holes, Planner.GREEDY)
         rows.append([f"{cells} / {holes}", *(f"{each:,.0f}" for each in (*ms, greedy_ms))])
-        if ms[0] > MOST_MS.get((cells, holes), np.inf):
-            missed.append(f"four grippers take {ms[0]:.0f} ms for {holes} holes in {cells} cells")
+        if max(ms) > MOST_MS.get((cells, holes), np.inf):
+            missed.append(f"a head takes {max(ms):.0f} ms for {holes} holes in {cells} cells")
     headings = ["Cells / holes", "4, matching", "4, chute", "4, unmatched", "8, matching", "greedy, 4"]
     table("Milliseconds in plan_tray, with the G-code and its check", headings, rows)
     with tempfile.TemporaryDirectory() as cache:

@@ -5,7 +5,7 @@ import math
 from planners.head.problem import DISCARD, PICK, PLACE
 from planners.head.search.tables import Bed, Record, Records
 from planners.head.search.tour import free_all, insert, on_the_target, row_for, set_mask, toggle, trip_end, trip_start
-from planners.kernels.jit import ZERO, step, unsigned
+from planners.kernels.jit import ZERO, inline, step, unsigned
 from planners.kernels.rng import below, uniform
 
 LONGEST_RUN = 6
@@ -17,9 +17,9 @@ ALL = 2**8 - 1
 @step
 def take_out_runs(terms: Record, bed: Bed, stops: Records, end: int, runs: int) -> None:
     """Empty a few runs of stops that lie near each other."""
-    at = _any_stop(bed, end)
+    at = any_stop(bed, end)
     for _ in range(3):
-        at = at if on_the_target(stops[at]) else _any_stop(bed, end)
+        at = at if on_the_target(stops[at]) else any_stop(bed, end)
     x, y, with_visits = stops[at].x, stops[at].y, uniform(bed.random) < WITH_VISITS
     for _ in range(runs):
         length = 1 + below(bed.random, ZERO + LONGEST_RUN)
@@ -28,12 +28,12 @@ def take_out_runs(terms: Record, bed: Bed, stops: Records, end: int, runs: int) 
         grippers = below(bed.random, ZERO + ALL) if uniform(bed.random) < SOME_GRIPPERS else ALL
         for i in range(first, after):
             if with_visits or stops[i].work != PICK:
-                _take_out(terms, bed, stops[i], grippers)
+                take_out(terms, bed, stops[i], grippers)
         if with_visits:
-            _empty_visit(stops, first - 1, ZERO - 1)
-            _empty_visit(stops, after, ZERO + 1)
+            empty_visit(stops, first - 1, ZERO - 1)
+            empty_visit(stops, after, ZERO + 1)
         nearest = math.inf
-        for _ in range(1 + below(bed.random, 2 + end // 2)):
+        for _ in range(1 + below(bed.random, 2 + 3 * end // 4)):
             other = 1 + below(bed.random, end - 1)
             stop = stops[unsigned(other)]
             distance = abs(stop.x - x) + abs(stop.y - y)
@@ -46,7 +46,7 @@ def take_out_runs(terms: Record, bed: Bed, stops: Records, end: int, runs: int) 
 def take_out_picks(bed: Bed, stops: Records, end: int) -> None:
     """Empty a few picks, or whole visits to the supply."""
     for _ in range(1 + below(bed.random, ZERO + 3)):
-        first, whole = trip_start(stops, _any_stop(bed, end)), uniform(bed.random) < 0.6
+        first, whole = trip_start(stops, any_stop(bed, end)), uniform(bed.random) < 0.6
         for at in range(first, _after_picks(stops, first)):
             if whole or uniform(bed.random) < 0.5:
                 stops[at].mask = 0
@@ -55,7 +55,7 @@ def take_out_picks(bed: Bed, stops: Records, end: int) -> None:
 @step
 def exchange_visits(bed: Bed, stops: Records, end: int) -> None:
     """Let two trips change their picks, or turn one trip's round."""
-    one, other = trip_start(stops, _any_stop(bed, end)), trip_start(stops, _any_stop(bed, end))
+    one, other = trip_start(stops, any_stop(bed, end)), trip_start(stops, any_stop(bed, end))
     first, second = min(one, other), max(one, other)
     between, after = _after_picks(stops, first), _after_picks(stops, second)
     if first < second:
@@ -70,10 +70,10 @@ def exchange_visits(bed: Bed, stops: Records, end: int) -> None:
 @step
 def reorder(bed: Bed, stops: Records, end: int) -> None:
     """Move a trip to another place in the tour, or turn round the work of one or several, or both."""
-    first = trip_start(stops, _any_stop(bed, end))
+    first = trip_start(stops, any_stop(bed, end))
     after, choice = trip_end(stops, end, first), uniform(bed.random)
     if choice < 0.6:
-        to = _any_stop(bed, end + 1)
+        to = any_stop(bed, end + 1)
         to = trip_start(stops, to) if to < end else end
         low, middle, high = (to, first, after) if to <= first else (first, after, to)
         _reverse(stops, low, middle)
@@ -85,14 +85,14 @@ def reorder(bed: Bed, stops: Records, end: int) -> None:
     if choice > 0.3:
         _reverse(stops, _after_picks(stops, first), after - (stops[after - 1].work == DISCARD))
     if uniform(bed.random) < WITH_VISITS:
-        _empty_visit(stops, first, ZERO + 1)
-        _empty_visit(stops, after, ZERO + 1)
+        empty_visit(stops, first, ZERO + 1)
+        empty_visit(stops, after, ZERO + 1)
 
 
 @step
 def follow(terms: Record, bed: Bed, stops: Records, end: int, guide: Records, guide_end: int) -> int:
     """Take over one trip of another tour, in place of one of ours that did some of its work. Returns the new end."""
-    first = trip_start(guide, _any_stop(bed, guide_end))
+    first = trip_start(guide, any_stop(bed, guide_end))
     after = trip_end(guide, guide_end, first)
     free_all(bed)
     for i in range(first, after):
@@ -103,12 +103,12 @@ def follow(terms: Record, bed: Bed, stops: Records, end: int, guide: Records, gu
         stop = stops[unsigned(i)]
         taken = stop.mask & ~bed.free[row_for(stop.work), unsigned(stop.site)]
         if taken and stop.work != DISCARD:
-            _take_out(terms, bed, stop, taken)
+            take_out(terms, bed, stop, taken)
             overlaps += stop.work == PLACE
             at = i if stop.work == PLACE and below(bed.random, overlaps) == 0 else at
     at = trip_start(stops, at)
     for i in range(at, trip_end(stops, end, at)):
-        _take_out(terms, bed, stops[i], ZERO + ALL)
+        take_out(terms, bed, stops[i], ZERO + ALL)
     for i in range(first, after):
         end = insert(stops, end, at + i - first, ZERO, ZERO)
         stops[at + i - first] = guide[i]
@@ -116,8 +116,8 @@ def follow(terms: Record, bed: Bed, stops: Records, end: int, guide: Records, gu
     return end
 
 
-@step
-def _take_out(terms: Record, bed: Bed, stop: Record, grippers: int) -> None:
+@inline
+def take_out(terms: Record, bed: Bed, stop: Record, grippers: int) -> None:
     for gripper in range(bed.sites.shape[1] if on_the_target(stop) else 0):
         if (stop.mask & grippers) >> gripper & 1:
             bed.cells[bed.sites[stop.site, gripper]].freed = terms.turn
@@ -125,7 +125,7 @@ def _take_out(terms: Record, bed: Bed, stop: Record, grippers: int) -> None:
 
 
 @step
-def _empty_visit(stops: Records, at: int, direction: int) -> None:
+def empty_visit(stops: Records, at: int, direction: int) -> None:
     while stops[at].work == PICK or stops[at].work == DISCARD:
         stops[at].mask = 0
         at += direction
@@ -138,8 +138,8 @@ def _after_picks(stops: Records, at: int) -> int:
     return at
 
 
-@step
-def _any_stop(bed: Bed, end: int) -> int:
+@inline
+def any_stop(bed: Bed, end: int) -> int:
     return 1 + below(bed.random, end - 1)
 
 

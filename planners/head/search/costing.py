@@ -22,6 +22,7 @@ from planners.head.search.tour import move_to
 from planners.kernels.jit import inline, step, unsigned
 
 Number = TypeVar("Number", float, np.float32)
+NO_SCORE = np.int32(2**31 - 1)  # vector loops compare costs as whole numbers
 
 
 @inline
@@ -50,6 +51,30 @@ def travel(terms: Record, dx: float, dy: float, loaded: bool) -> float:
 def leg(terms: Record, dx: float, dy: float, loaded: bool) -> float:
     """About what a leg costs, before it is known which lifts move."""
     return larger(travel(terms, dx, dy, loaded), terms.lowering)
+
+
+@inline
+def quick_pace(terms: Record) -> tuple[np.float32, ...]:
+    f = np.float32
+    return f(terms.cruise_x), f(terms.cruise_y), f(terms.effort_x), f(terms.effort_y), f(terms.lowering)
+
+
+@inline
+def quick_leg(pace: tuple[np.float32, ...], path: np.float32, dx: np.float32, dy: np.float32) -> np.float32:
+    """`leg` for vector loops."""
+    cruise_x, cruise_y, effort_x, effort_y, lowering = pace
+    dx, dy = abs(dx), abs(dy)
+    effort = larger(dx * effort_x, dy * effort_y)
+    cruise = larger(dx * cruise_x, dy * cruise_y)
+    cruise = np.sqrt(larger(larger(cruise * cruise, path * path * (dx * dx + dy * dy)), effort + np.float32(1e-12)))
+    return larger(cruise + effort / cruise, lowering)
+
+
+@inline
+def jitter(index: np.int32, stride: np.int32) -> np.float32:
+    """Noise for vector loops, from -0.5 to 0.5. The stride is random and odd."""
+    hashed = np.int32(index * stride + stride)
+    return np.float32(np.int32(hashed * (hashed >> 9 | 1))) * np.float32(2.0**-32)
 
 
 @inline

@@ -9,6 +9,8 @@ from planners.head.search.tour import count, drop_empty, insert, move_to
 from planners.kernels.jit import ZERO, inline, step, unsigned
 from planners.kernels.rng import below, uniform
 
+PUT_OFF = 0.9  # the chance that discards are merged where they can be. Not always, since a loaded head may be slower
+
 
 @step
 def find_discards(terms: Record, bed: Bed, stops: Records, end: int) -> int:
@@ -32,8 +34,26 @@ def find_discards(terms: Record, bed: Bed, stops: Records, end: int) -> int:
         elif stop.work == PULL:
             waste |= stop.mask
         i += 1
-    terms.steps += 4 * end
+    if terms.turn > 1 and uniform(bed.random) < PUT_OFF:  # the first turn leaves the greedy tour as it is
+        _put_off(terms, stops, end)
+    terms.steps += 5 * end
     return drop_empty(stops, end, ZERO + 1, end, ZERO + (1 << DISCARD))
+
+
+@inline
+def _put_off(terms: Record, stops: Records, end: int) -> None:
+    """Leave a discard to the next one, if its grippers are idle till then."""
+    last = ZERO
+    for i in range(1, end):
+        stop = stops[unsigned(i)]
+        if stop.work == DISCARD and stop.mask:
+            if last:
+                left, right, bottom, top = chute_for(terms, stop.mask | stops[last].mask)
+                if left <= right and bottom <= top:
+                    stop.mask, stops[last].mask = stop.mask | stops[last].mask, 0
+            last = i
+        elif stop.mask & stops[unsigned(last)].mask:
+            last = ZERO
 
 
 @step

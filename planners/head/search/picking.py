@@ -5,15 +5,14 @@ import math
 import numpy as np
 
 from planners.head.problem import PICK, PLACE, PULL
-from planners.head.search.costing import larger, leg
+from planners.head.search.costing import NO_SCORE, jitter, leg, quick_leg, quick_pace
 from planners.head.search.tables import CELLS, Bed, Record, Records
 from planners.head.search.tour import FAILED, count, drop_empty, insert, set_mask, toggle
 from planners.kernels.jit import ZERO, inline, step, unsigned
 from planners.kernels.rng import below, uniform
 
-AFRESH = 0.8  # the chance that a visit which lacks a seedling is planned anew
+AFRESH = 0.9  # the chance that a visit which lacks a seedling is planned anew
 NEAR = 0.8  # the chance that a visit is kept to the sites near the target
-_NONE = np.int32(2**31 - 1)
 
 
 @step
@@ -116,38 +115,27 @@ def _best_site(
     Most of the search's time goes here. So the loop is written for vector instructions: 32 bits, and no branches.
     """
     f, i = np.float32, np.int32
-    pace = f(terms.cruise_x), f(terms.cruise_y), f(terms.effort_x), f(terms.effort_y), f(terms.lowering)
+    pace = quick_pace(terms)
     path_in, path_out = f(terms.loaded_path if a.work == PICK else terms.empty_path), f(terms.loaded_path)
     ax, ay, bx, by = f(a.x), f(a.y), f(b.x), f(b.y)
-    sharing, noise = f(terms.sharing / 2), f(terms.noise / 2**33)
+    sharing, noise = f(terms.sharing / 2), f(terms.noise / 3)
     stride, scale = i(2 * below(bed.random, ZERO + 2**30) + 1), f(2**16 / (terms.leg + terms.stop[PICK] + 1e-3))
     xs, ys, prices = bed.site_means[0], bed.site_means[1], bed.site_means[2]
     free, scores = bed.free[CELLS], bed.scratch
-    least = _NONE
+    least = NO_SCORE
     for site in range(unsigned(sites)):
         mask = i(free[site] & wanted)
-        cost = _leg(pace, path_in, xs[site] - ax, ys[site] - ay) + _leg(pace, path_out, xs[site] - bx, ys[site] - by)
+        cost = quick_leg(pace, path_in, xs[site] - ax, ys[site] - ay)
+        cost += quick_leg(pace, path_out, xs[site] - bx, ys[site] - by)
         cost += (sharing if mask != i(wanted) else f(0)) - (sharing + prices[site]) * f(i(count(free[site] & wanted)))
-        hashed = i(i(site) * stride + stride)
-        cost += noise * f(i(hashed * (hashed >> 9 | 1)))
-        score = i(cost * scale) if mask else _NONE
+        cost += noise * jitter(i(site), stride)
+        score = i(cost * scale) if mask else NO_SCORE
         scores[site] = score
         least = score if score < least else least
     terms.steps += sites // 3 + 15
-    if least == _NONE or least / scale >= to_beat:
+    if least == NO_SCORE or least / scale >= to_beat:
         return math.inf, ZERO
     best = ZERO
     while scores[unsigned(best)] != least:
         best += 1
     return float(least / scale), best
-
-
-@inline
-def _leg(pace: tuple[np.float32, ...], path: np.float32, dx: np.float32, dy: np.float32) -> np.float32:
-    """`costing.leg` in 32 bits."""
-    cruise_x, cruise_y, effort_x, effort_y, lowering = pace
-    dx, dy = abs(dx), abs(dy)
-    effort = larger(dx * effort_x, dy * effort_y)
-    cruise = larger(dx * cruise_x, dy * cruise_y)
-    cruise = np.sqrt(larger(larger(cruise * cruise, path * path * (dx * dx + dy * dy)), effort + np.float32(1e-12)))
-    return larger(cruise + effort / cruise, lowering)

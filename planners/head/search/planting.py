@@ -69,8 +69,8 @@ def _keep_needed_pulls(terms: Record, bed: Bed, stops: Records, end: int) -> int
 @step
 def _add_lacking(terms: Record, bed: Bed, stops: Records, end: int, work: int, missing: int) -> int:
     """Do this work in so many more holes. Returns the new end, or FAILED."""
-    if not missing:
-        return end
+    if missing <= 0:  # when not all can be planted, a change may add more holes than it takes out
+        return FAILED if missing else end
     for k in range(_list_lacking(terms, bed, work)):
         hole = ZERO + bed.scratch[k]
         if missing and _lacks(bed, hole, work):

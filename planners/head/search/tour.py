@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from planners.head.problem import PICK, PLACE, PULL
-from planners.head.search.tables import CELLS, END, MOST_GRIPPERS, PLUGS, Bed, Record, Records
+from planners.head.search.tables import AT_FIRST, CELLS, END, MOST_GRIPPERS, PLUGS, Bed, Record, Records
 from planners.kernels.jit import inline, step, unsigned
 
 FAILED = -1  # in place of an end
@@ -65,7 +65,7 @@ def toggle(bed: Bed, row: int, site: int, mask: int) -> None:
 def free_all(bed: Bed) -> None:
     for row in range(2):
         for site in range(bed.free.shape[1]):
-            bed.free[row, site] = bed.free[row + 2, site]
+            bed.free[row, site] = bed.free[AT_FIRST + row, site]
 
 
 @inline

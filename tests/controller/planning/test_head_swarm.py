@@ -7,7 +7,7 @@ from random import Random
 import pytest
 
 from controller.choices import Objective
-from controller.planning import Work, plan_tray, warm_up
+from controller.planning import Pose, Start, Work, plan_tray, warm_up
 from controller.planning.head_problem import head_problem
 from controller.trays import generate
 from drivers.faults import UnsafeProgram
@@ -36,7 +36,7 @@ def trays(seed, holes=14):
 
 def test_tiny_plans_are_as_quick_as_brute_force_with_and_without_pulls():
     pulls = []
-    for seed in range(70):
+    for seed in (241, 333, *range(50)):  # the first two need three pulls in just the right order
         rig, target, supply, start = any_situation(Random(seed), 4, 2, most_holes=3, most_seedlings=3)
         if rig.waste and rig.head_over_chute(rig.pullers, rig.parked.point) is None:
             continue  # brute force drops all waste at once
@@ -69,6 +69,20 @@ def test_the_search_costs_a_tour_as_the_choreography_does_and_never_loses_to_gre
         measure, within = ("cycle_s", 1e-4) if objective is Objective.TIME else ("path_mm", 0.1)
         assert cost == pytest.approx(getattr(plan, measure), abs=within)
         assert cost <= getattr(greedy, measure) + within
+
+
+def test_a_few_seedlings_for_an_empty_tray_are_all_planted_and_no_more_holes_are_planned():
+    rig, start = head_rig(in_line(4, 50)), Start(Pose(FOUR.parked))
+    target, supply = generate("105", 15, 7, 105, Random(0)), generate("105", 15, 7, 100, Random(1))
+    for seed in range(3):
+        assert replay(rig, target, supply, start, plan_tray(rig, target, supply, seed=seed).stops) == (0, 5)
+
+
+def test_a_gripper_that_is_loaded_with_something_unknown_gets_no_work():
+    start = Start(Pose(FOUR.parked, loaded=frozenset({2})))
+    plan = plan_tray(head_rig(waste=CHUTE), *trays(6, 8), start=start)
+    assert len(plan.moves) == 8
+    assert {gripper for stop in plan.stops for gripper in stop.cells} == {1, 3, 4}
 
 
 def test_the_seed_alone_decides_the_plan():
