@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 import planners
 from controller.choices import Objective, Planner
+from controller.planning.choreography import Pose
 from controller.planning.start import Start
 from controller.planning.stops import Stop, Work
 from controller.rig import Rig
@@ -23,7 +24,7 @@ HOLES_TRIED = 6  # by `swarm`, for a seedling in hand
 
 def stops_for(rig: Rig, target: GradeMap, supply: GradeMap, planning: Planning, start: Start) -> list[Stop]:
     if start.seedlings and target.holes:
-        return _from_a_seedling_in_hand(rig, target, supply, planning, start.pose.position.point)
+        return _from_a_seedling_in_hand(rig, target, supply, planning, start.pose)
     if start.loaded_pose.loaded:
         return []
     return _tour(rig, target, supply, planning, start.pose.position.point)[1]
@@ -69,13 +70,17 @@ def _tour(rig: Rig, target: GradeMap, supply: GradeMap, planning: Planning, star
 
 
 def _from_a_seedling_in_hand(
-    rig: Rig, target: GradeMap, supply: GradeMap, planning: Planning, start: Point
+    rig: Rig, target: GradeMap, supply: GradeMap, planning: Planning, pose: Pose
 ) -> list[Stop]:
     """It goes into the nearest hole. `swarm` tries those that are near from here but far from the supply."""
     grid = rig.grid(target, Role.TARGET)
     first = [Stop(Work.PLACE, rig.head_over(grid.centre(cell), 1), {1: cell}) for cell in target.holes]
     leg = np.hypot if planning.objective is Objective.DISTANCE else _leg_s(rig, rig.speeds.carry_mm_s)
-    there = leg(*(np.array([stop.at for stop in first]) - start).T)
+    there = leg(*(np.array([stop.at for stop in first]) - pose.position.point).T)
+    lift = rig.mechanics.gripper.lift
+    if lift and not pose.lowered and planning.objective is not Objective.DISTANCE:
+        # A way that is shorter than the lift's time ends in a wait.
+        there = there + [timing.dwell_s(max(0.0, lift.lower_s - way_s)) for way_s in there]
     tried = [there.argmin()]
     if planning.planner is Planner.SWARM:
         problem = build_problem(rig, target, supply, objective=planning.objective)

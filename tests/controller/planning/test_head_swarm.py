@@ -36,7 +36,8 @@ def trays(seed, holes=14):
 
 def test_tiny_plans_are_as_quick_as_brute_force_with_and_without_pulls():
     pulls = []
-    for seed in (241, 333, *range(50)):  # the first two need three pulls in just the right order
+    # The first two need their pulls in just the right order. In the third, the nearest hole waits for the lift.
+    for seed in (241, 333, 1429, *range(50)):
         rig, target, supply, start = any_situation(Random(seed), 4, 2, most_holes=3, most_seedlings=3)
         if rig.waste and rig.head_over_chute(rig.pullers, rig.parked.point) is None:
             continue  # brute force drops all waste at once
