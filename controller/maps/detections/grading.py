@@ -4,6 +4,7 @@ from collections import defaultdict
 
 from controller.errors import BadInput
 from controller.maps.context import NAME_THE_TYPE, Context
+from controller.maps.detections.ambiguity import ambiguous, caveat
 from controller.maps.detections.boxes import Detections
 from controller.maps.detections.fit import misfit
 from controller.maps.detections.holes import Verdict, without_a_box
@@ -22,8 +23,8 @@ def grade_boxes(detections: Detections, context: Context) -> tuple[GradeMap, Ove
         raise Misfit(problem, overlay)
     verdicts = {at: _verdict(claims, context.rig.detector) for at, claims in overlay.claims.items()}
     verdicts |= without_a_box(overlay, detections.boxes, context.rig.detector)
-    if note := correction(overlay):
-        context.notes.append(note)
+    verdicts |= ambiguous(overlay, verdicts)
+    context.notes += filter(None, [correction(overlay), caveat(overlay)])
     remarks: dict[str, list[Cell]] = defaultdict(list)
     grades = []
     for at, cell in overlay.names.items():

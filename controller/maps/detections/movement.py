@@ -2,11 +2,12 @@
 
 import math
 
-from controller.maps.detections.overlay import Overlay
+from controller.maps.detections.overlay import Overlay, is_off_its_stops
 from controller.maps.flaws import some
 
 _MOST_TURN_DEG = 4.0
 _MOST_STRETCH_CELLS = 0.4  # beyond this, the boxes could as well be those of a tray with another number of rows
+_USUAL_PARALLAX = 0.04
 _MOST_CUT, _MOST_CUT_CELLS = 0.075, 0.7  # of the tray's own box
 _PUT_BACK = "Put the tray against its stops. If it is there, check the tray type and calibrate the camera again."
 
@@ -67,7 +68,8 @@ def other_size(overlay: Overlay) -> str | None:
     lattice, stretch = overlay.lattice, overlay.position.stretch
     for axis, (count, cells) in enumerate(((lattice.down, stretch.imag), (lattice.across, stretch.real))):
         beyond = sum(placed_box.spot[axis] in (-1, count) for placed_box in overlay.outside)
-        stretched = abs(cells) > _MOST_STRETCH_CELLS
+        is_part_used = len(overlay.bare_lines[axis]) >= count / 4 and abs(cells) < _USUAL_PARALLAX * count / 2
+        stretched = abs(cells) > _MOST_STRETCH_CELLS and not is_part_used
         if (beyond > 2 and (stretched or _off_its_stops(overlay))) or (
             stretched and overlay.bare_lines[axis] & {0, count - 1}
         ):
@@ -95,8 +97,7 @@ def correction(overlay: Overlay) -> str | None:
 
 
 def _off_its_stops(overlay: Overlay) -> bool:
-    shift = overlay.position.shift
-    return max(abs(shift.real), abs(shift.imag)) > 0.25 or abs(overlay.position.turn_deg) > 1.5
+    return is_off_its_stops(overlay.position.shift, overlay.position.turn_deg)
 
 
 def worded(shift: complex, turn_deg: float = 0.0) -> str:

@@ -35,6 +35,11 @@ class Position(NamedTuple):
     box_offset: complex | None = None  # of the tray's own box
     other_shift: complex | None = None  # one that is whole cells away, and also fits
     other_is_better: bool = False
+    unlikely_steps: tuple[Spot, ...] = ()  # whole rows and columns by which it may still lie further on
+
+
+def is_off_its_stops(shift: complex, turn_deg: float) -> bool:
+    return max(abs(shift.real), abs(shift.imag)) > 0.25 or abs(turn_deg) > 1.5
 
 
 @dataclass(frozen=True)
@@ -49,6 +54,7 @@ class Overlay:
     image: Box | None = None  # its edges
     position: Position = field(default_factory=Position)
     largest_box: float = 0.0  # its width or height, in cells
+    unproven: frozenset[Spot] = frozenset()  # cells that too few boxes leave open
 
     @cached_property
     def inside(self) -> list[PlacedBox]:

@@ -9,7 +9,7 @@ import numpy as np
 
 from controller.errors import BadInput
 from controller.maps.context import Context
-from controller.maps.detections.alignment import Alignment, Layout, align, off_centre, other_shift
+from controller.maps.detections.alignment import Alignment, Layout, align, off_centre, unproven_cells, whole_shifts
 from controller.maps.detections.boxes import Box, Detections
 from controller.maps.detections.lattice import Lattice, Spot
 from controller.maps.detections.overlay import BORDER, Overlay, PlacedBox, Position
@@ -27,12 +27,12 @@ def lay_out(detections: Detections, tray_type: str, context: Context) -> Overlay
     down, across = context.shape(context.rig.trays[tray_type], as_seen=True)
     calibrated = Lattice(taught or _corners_of(scene.trays), down, across, view.rim_cells or (0, 0))
     layout = Layout(across, down, context.cell_aspect(tray_type), boxed=not taught)
-    alignment = align(layout, to_cells(calibrated, scene.centres), scene.empty)
+    centres = to_cells(calibrated, scene.centres)
+    alignment = align(layout, centres, scene.empty)
     outline = as_complex(alignment.as_calibrated(as_rows(calibrated.outline)))
     lattice = Lattice([calibrated.to_image(corner) for corner in outline], down, across, calibrated.rim)
     tray_box, image = scene.trays[0] if len(scene.trays) == 1 else None, _image(scene, taught)
     box_offset = _offset(tray_box, calibrated) if tray_box else None
-    other, other_is_better = other_shift(alignment, lattice, image, box_offset)
     return Overlay(
         tray_type,
         calibrated,
@@ -44,9 +44,10 @@ def lay_out(detections: Detections, tray_type: str, context: Context) -> Overlay
         image,
         Position(
             alignment.shift, alignment.turn_deg, alignment.stretch, alignment.lean, alignment.lean_at_the_edge,
-            alignment.found, box_offset, other, other_is_better,
+            alignment.found, box_offset, *whole_shifts(alignment, lattice, image, box_offset),
         ),
         largest_box=(scene.sizes / lattice.pitch).max(initial=0),
+        unproven=unproven_cells(alignment, centres, calibrated, image, box_offset),
     )  # fmt: skip
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from controller.maps.detections.boxes import Box
 from controller.maps.detections.lattice import Lattice
 
 Floats = NDArray[np.float64]
@@ -22,6 +23,12 @@ def to_image(lattice: Lattice, points: Floats) -> Floats:
 
 def to_cells(lattice: Lattice, points: Floats) -> Floats:
     return projected(np.linalg.inv(lattice.matrix).astype(float), points)
+
+
+def out_of_view(lattice: Lattice, image: Box, points: Floats) -> NDArray[np.bool_]:
+    x, y = to_image(lattice, points).T
+    unseen: NDArray[np.bool_] = (x < image.left) | (x > image.right) | (y < image.top) | (y > image.bottom)
+    return unseen
 
 
 def as_rows(points: list[complex]) -> Floats:

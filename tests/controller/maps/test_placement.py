@@ -5,7 +5,7 @@ from random import Random
 
 import pytest
 
-from benchmarks.alignment import AGAINST_ITS_STOPS, CAMERAS, MOVED, tally
+from benchmarks.alignment import CAMERAS, CASES, tally
 from controller.errors import BadInput
 from controller.maps import read_map_file
 from controller.rig import load_rig
@@ -84,8 +84,8 @@ def test_a_full_tray_cut_off_at_100_boxes_has_no_hole():
 @pytest.mark.parametrize("empty_class", [False, True])
 @pytest.mark.parametrize("camera", CAMERAS)
 def test_generated_trays_are_never_misread_and_are_read_when_against_their_stops(camera, empty_class):
-    assert tally(21, MOVED, CAMERAS[camera], empty_class)["wrong"] == 0
-    total = tally(21, AGAINST_ITS_STOPS, CAMERAS[camera], empty_class)
+    assert tally(21, CASES["moved"], CAMERAS[camera], empty_class)["wrong"] == 0
+    total = tally(21, CASES["against its stops"], CAMERAS[camera], empty_class)
     assert (total["wrong"], total["refused"]) == (0, 0)
     assert total["unknown"] < total["cells"] / 100
 
@@ -150,7 +150,49 @@ def test_the_trays_own_box_settles_which_of_two_shifts_is_true():
 def test_a_nearly_empty_tray_in_its_place_is_read_by_the_calibration(seedlings):
     full = tray("128", holes=0)
     written = without(full, Random(seedlings).sample(full.seedlings, 128 - seedlings))
-    assert read(yolo(plants(written, SLANTED)), RIG, tray_type="128") == written
+    result = reading(yolo(plants(written, SLANTED)), RIG, tray_type="128")
+    assert result.map.seedlings == written.seedlings
+    assert "too few boxes" in result.notes[0]
+
+
+def test_a_few_seedlings_that_seem_to_be_in_the_next_cell_are_not_called_holes():
+    seedlings = [Cell(3, 1), Cell(5, 2), Cell(6, 1)]
+    result = read(yolo([box_at(row + 0.9, column) for row, column in seedlings]), FLAT, tray_type="50")
+    assert {result[cell] for cell in seedlings} == {Grade.UNKNOWN}
+    assert result[Cell(1, 2)] is Grade.EMPTY
+
+
+def test_the_trays_own_box_proves_the_holes_among_a_few_seedlings():
+    result = read(yolo([TRAY_BOX, box_at(4, 1), box_at(5, 2)]), FLAT, tray_type="50")
+    assert (result.seedlings, result.count(Grade.EMPTY)) == ([Cell(4, 1), Cell(5, 2)], 48)
+
+
+@pytest.mark.parametrize("case", ["nearly used, moved", "half used, moved", "small, one-way lean"])
+@pytest.mark.parametrize("camera", CAMERAS)
+def test_little_evidence_never_makes_a_seedling_a_hole(case, camera):
+    total = tally(42, CASES[case], CAMERAS[camera])
+    assert (total["trays"], total["false_hole"]) == (42, 0)
+
+
+@pytest.mark.parametrize("case", ["nearly used, at stops", "half used, at stops"])
+def test_most_seedlings_of_a_used_tray_against_its_stops_can_be_picked(case):
+    total = tally(42, CASES[case], CAMERAS["wide view"])
+    assert total["wrong"] == 0
+    assert total["usable"] > 2 / 3 * total["seedlings"]
+
+
+def test_a_half_used_tray_that_could_lie_a_row_further_on_keeps_the_grades_that_hold_both_ways():
+    written = without(tray(holes=0), [Cell(7, 2), *(Cell(row, column) for row in range(5) for column in range(5))])
+    result = reading(yolo(plants(written, moved(SQUARE_ON, written, -0.17j))), FLAT, tray_type="50")
+    edges = [Cell(row, column) for row in (4, 9) for column in range(5)]
+    assert set(result.map.cells(Grade.UNKNOWN)) == {Cell(6, 2), Cell(7, 2), *edges}
+    assert "further on" in result.notes[-1]
+
+
+def test_seedlings_that_lean_one_way_do_not_hide_a_shift_of_a_moved_tray_with_an_empty_edge():
+    written = without(tray(holes=0), [Cell(row, 0) for row in range(10)])
+    boxes = [box_at(row + 0.3, column - 0.75 - 1 / 3) for row, column in written.seedlings[1:]]
+    assert "two ways" in refusal(yolo(boxes), FLAT, tray_type="50")
 
 
 def test_a_second_tray_beside_the_first_is_left_out():

@@ -5,34 +5,39 @@ empty, only the bare side is left as a sign. Costs are as in `costs`.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from controller.maps.detections.alignment.poses import off_centre
 from controller.maps.detections.alignment.result import FEWEST_BOXES, Alignment
 from controller.maps.detections.boxes import Box
-from controller.maps.detections.lattice import Lattice
-from controller.maps.detections.projection import Floats, to_image
+from controller.maps.detections.lattice import Lattice, Spot
+from controller.maps.detections.overlay import is_off_its_stops
+from controller.maps.detections.projection import Floats, out_of_view
 
 _MOST_CELLS = 4  # that are tried each way
 # A tray may lie this far from its calibration. At a whole cell, no tray with an empty edge row could ever be read.
 _LIKELY_SHIFT, _MOST_LIKELY_SHIFT = 0.905, 0.98
+_LIKELY_ONCE_MOVED = 1.45  # seedlings that all lean one way add to the shift, and so does parallax
 _LIKELY_FROM_ITS_BOX = 0.7
 _COST_OF_A_STRAY, _COST_OF_A_FAR_SHIFT, _COST_OF_A_RIVAL = 7.0, 4.0, 2.5
+_COST_OF_A_BARE_SIDE = 3.0  # opposite the side from which a tray was used
 
 
-def other_shift(
-    alignment: Alignment, lattice: Lattice, image: Box, box_offset: complex | None
-) -> tuple[complex | None, bool]:
-    """The best other shift if it fits nearly as well, and whether it fits clearly better.
+class WholeShifts(NamedTuple):
+    other: complex | None = None  # the best other shift, if it fits nearly as well
+    other_is_better: bool = False  # clearly
+    unlikely_steps: tuple[Spot, ...] = ()  # that only a bare side speaks against, in rows and columns
 
-    `box_offset` is how far the tray's own box lies from the calibration, if there is one.
-    """
+
+def whole_shifts(alignment: Alignment, lattice: Lattice, image: Box, box_offset: complex | None) -> WholeShifts:
+    """`box_offset` is how far the tray's own box lies from the calibration, if there is one."""
     size = (lattice.across + 2 * _MOST_CELLS, lattice.down + 2 * _MOST_CELLS)
     cells = np.floor(alignment.places).astype(int) + _MOST_CELLS
     near = ((cells >= 0) & (cells < size)).all(axis=1)
     if not near.any():
-        return None, False
+        return WholeShifts()
     occupied = np.zeros(size)
     occupied[cells[near, 0], cells[near, 1]] = 1
     held = _sums_by_shift(occupied)
@@ -40,24 +45,46 @@ def other_shift(
     # Cells that are out of view can excuse a few boxes outside the tray, but not a third of a row.
     steps = np.argwhere(held >= own - max(1, min(lattice.across, lattice.down) / 3)) - _MOST_CELLS
     if len(steps) == 1:
-        return None, False
-    # With the tray's own box in the picture, no row is out of view unnoticed.
-    unseen = _sums_by_shift(_out_of_view(lattice, image, size) * (1 - occupied)) if box_offset is None else 0 * held
+        return WholeShifts()
+    unseen = sides = 0 * held
+    if box_offset is None:  # the tray's own box shows its sides, and that no row is out of view
+        hidden = _hidden(lattice, image, size) * (1 - occupied)
+        unseen, sides = _sums_by_shift(hidden), _cost_of_bare_sides(occupied, hidden)
     shift, likely = _shift_and_likely_range(alignment, alignment.places[near])
     expected, likely = (0j, likely) if box_offset is None else (box_offset, _LIKELY_FROM_ITS_BOX)
-    costs = {}
+    costs, without_sides = {}, {}
     for across, down in steps.tolist():
         step, at = complex(across, down), (across + _MOST_CELLS, down + _MOST_CELLS)
         off = shift + step - expected
         distance = max(abs(off.real), abs(off.imag))
         far = _COST_OF_A_FAR_SHIFT * max(distance, 1) if step and distance > likely else 0
-        costs[step] = (
-            far - _COST_OF_A_STRAY * held[at] + _cost_of_holes(own, lattice.across * lattice.down - unseen[at])
-        )
-    as_found = costs.pop(0j)
+        holes = _cost_of_holes(own, lattice.across * lattice.down - unseen[at])
+        without_sides[step] = far - _COST_OF_A_STRAY * held[at] + holes
+        costs[step] = without_sides[step] + sides[at]
+    as_found, limit = costs.pop(0j), without_sides.pop(0j) + _COST_OF_A_RIVAL
     step = min(costs, key=lambda step: (round(costs[step], 6), abs(shift + step)))
-    lead = float(as_found - costs[step])
-    return shift + step if lead > -_COST_OF_A_RIVAL else None, lead > _COST_OF_A_RIVAL
+    if (lead := float(as_found - costs[step])) > -_COST_OF_A_RIVAL:
+        return WholeShifts(shift + step, lead > _COST_OF_A_RIVAL)
+    unlikely = tuple((int(step.imag), int(step.real)) for step, cost in without_sides.items() if cost < limit)
+    return WholeShifts(unlikely_steps=unlikely)
+
+
+def _cost_of_bare_sides(occupied: Floats, hidden: Floats) -> Floats:
+    """For each shift. A tray is used from one side, so a band of seedlings across it is seldom bare on both."""
+    lines = [np.flatnonzero(occupied.any(axis=other)) for other in (1, 0)]
+    spans = [slice(each[0], each[-1] + 1) for each in lines]
+    block, starts = occupied[*spans], np.arange(2 * _MOST_CELLS + 1)
+    costs = np.zeros((2, len(starts)))
+    for axis, span in enumerate(spans):
+        if block.sum() < block.size / 3 or block.shape[1 - axis] < 0.7 * (occupied.shape[1 - axis] - 2 * _MOST_CELLS):
+            continue
+        in_view = (hidden[:, spans[1]] if axis == 0 else hidden[spans[0]]).mean(axis=1 - axis) < 0.5
+        bare = np.concatenate([[0], in_view.cumsum()])
+        before = bare[span.start] - bare[starts]
+        after = bare[starts + len(in_view) - 2 * _MOST_CELLS] - bare[span.stop]
+        costs[axis] = _COST_OF_A_BARE_SIDE * ((before > 0) & (after > 0))
+    both: Floats = costs[0][:, None] + costs[1]
+    return both
 
 
 def _shift_and_likely_range(alignment: Alignment, places: Floats) -> tuple[complex, float]:
@@ -66,19 +93,21 @@ def _shift_and_likely_range(alignment: Alignment, places: Floats) -> tuple[compl
     # With few boxes, their own spread says little about how seedlings lean.
     error = math.sqrt((count * offsets.var(axis=0).sum() + 2 * 0.12**2) / (2 * count) / count)
     shift = alignment.shift + (complex(*offsets.mean(axis=0)) if count < FEWEST_BOXES else 0)
-    if (abs(offsets) > 0.38).any(axis=1).sum() > max(1, count / 20):  # the measurement is not to be trusted
-        return shift, 1.25
+    is_unsure = (abs(offsets) > 0.38).any(axis=1).sum() > max(1, count / 20)
+    if is_unsure or is_off_its_stops(shift, alignment.turn_deg):
+        return shift, _LIKELY_ONCE_MOVED
     if count < 2 * FEWEST_BOXES:  # a nearly empty tray is where it was calibrated, unless its boxes say otherwise
         return shift, min(_MOST_LIKELY_SHIFT, 1 - min(3 * error, 1 / 4))
     return shift, min(_MOST_LIKELY_SHIFT, _LIKELY_SHIFT + 3 * error)
 
 
-def _out_of_view(lattice: Lattice, image: Box, size: tuple[int, int]) -> Floats:
-    """1 for each cell, of the tray and around it, whose centre the image does not hold."""
-    centres = to_image(lattice, np.indices(size).reshape(2, -1).T + 0.5 - _MOST_CELLS)
-    x, y = centres.T
-    unseen: Floats = 1.0 * ((x < image.left) | (x > image.right) | (y < image.top) | (y > image.bottom))
-    return unseen.reshape(size)
+def _hidden(lattice: Lattice, image: Box, size: tuple[int, int]) -> Floats:
+    """1 for each cell, of the tray and around it, that the image's edge could have cut off unnoticed.
+
+    Beyond a bare line that is in view, the rest of the tray is not to be expected.
+    """
+    centres = (np.indices(size).reshape(2, -1).T - _MOST_CELLS).clip(-1, (lattice.across, lattice.down)) + 0.5
+    return out_of_view(lattice, image, centres).reshape(size).astype(float)
 
 
 def _sums_by_shift(values: Floats) -> Floats:
