@@ -1,15 +1,17 @@
 """What is known while one file is read, and how a shape selects the type of tray."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 from controller.errors import BadInput, did_you_mean, quoted
 from controller.maps.flaws import counted, some
 from controller.maps.labels import Labels
 from controller.rig import Rig, TrayType
-from controller.rig.vision import Turn
+from controller.rig.vision import Turn, View
 from controller.trays import Grade, GradeMap
 
 NAME_THE_TYPE = "Name the tray type with --tray-type, or with tray_type beside the map"
+_labels = lru_cache(maxsize=4)(Labels)
 
 
 def set_the_turn(tray_type: str) -> str:
@@ -19,9 +21,11 @@ def set_the_turn(tray_type: str) -> str:
 class Context:
     def __init__(self, rig: Rig) -> None:
         self.rig = rig
-        self.labels = Labels(rig.grades)
+        self.labels = _labels(rig.grades)
         self.notes: list[str] = []
         self.tray_type: str | None = None
+        self._views: dict[str, View] = {}
+        self._aspects: dict[str, float] = {}
 
     def check_type(self, name: str, who: str) -> None:
         if name not in self.rig.trays:
@@ -42,6 +46,11 @@ class Context:
     def turn(self, name: str, *, as_seen: bool) -> Turn:
         return self.rig.camera.turn(name) if as_seen else Turn()
 
+    def view(self, name: str) -> View:
+        if name not in self._views:
+            self._views[name] = self.rig.camera.view(name)
+        return self._views[name]
+
     def shape(self, kind: TrayType, *, as_seen: bool) -> tuple[int, int]:
         """How many cells lie down and across."""
         name = next(name for name, each in self.rig.trays.items() if each is kind)
@@ -49,10 +58,12 @@ class Context:
 
     def cell_aspect(self, name: str) -> float:
         """A cell's height over its width, as the camera sees it."""
-        kind = self.rig.trays[name]
-        grid = kind.grid(kind.roles[0])
-        aspect = abs(grid.next_row / grid.next_column)
-        return 1 / aspect if self.rig.camera.turn(name).row_a == "down" else aspect
+        if name not in self._aspects:
+            kind = self.rig.trays[name]
+            grid = kind.grid(kind.roles[0])
+            aspect = abs(grid.next_row / grid.next_column)
+            self._aspects[name] = 1 / aspect if self.rig.camera.turn(name).row_a == "down" else aspect
+        return self._aspects[name]
 
     def fitting(self, rows: int, columns: int, *, as_seen: bool) -> list[str]:
         return [name for name, kind in self.types.items() if self.shape(kind, as_seen=as_seen) == (rows, columns)]

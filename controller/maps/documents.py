@@ -13,6 +13,7 @@ from controller.maps.text import plain
 
 _WRAPPING = re.compile(r"(\s*+(//|#|```)[^\n]*+\n)++")
 _RECORD_LINES = re.compile(r'(\s*+\{(?!.*(\[\s*[\[{]|"(grades|cells)"))[^\n]*\} *\n){2}')
+_SHORT = 200_000  # so many characters are parsed before another thread would notice
 _HINTS = {"Extra data": " A file holds one map. Was this one appended to an old file?"}
 
 
@@ -39,11 +40,12 @@ def parse_json(text: str) -> Any:
     """Keys come back in lower case."""
     at_most(MOST_VALUES, text.count(","), "values")
     at_most(MOST_LINES, text.count("["), "lists")
+    decoder = _QUICK_DECODER if len(text) < _SHORT else _DECODER
     try:
         try:
-            document = _DECODER.decode(text)
+            document = decoder.decode(text)
         except json.JSONDecodeError:
-            document = _DECODER.decode(plain(text))
+            document = decoder.decode(plain(text))
     except json.JSONDecodeError as error:
         cut = error.pos >= len(text.rstrip()) or error.msg.startswith("Unterminated")
         hint = " Was the file cut short?" if cut else _HINTS.get(error.msg, "")
@@ -56,7 +58,8 @@ def parse_json(text: str) -> Any:
 
 
 def _check_depth(nodes: Iterable[Any], depth: int) -> None:
-    at_most(DEEPEST_NESTING, depth, "levels of brackets")
+    if depth > DEEPEST_NESTING:
+        at_most(DEEPEST_NESTING, depth, "levels of brackets")
     for node in nodes:
         if type(node) is dict:
             _check_depth(node.values(), depth + 1)
@@ -66,7 +69,10 @@ def _check_depth(nodes: Iterable[Any], depth: int) -> None:
 
 def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     at_most(MOST_LINES, len(pairs), "keys in one object")
-    found: dict[str, Any] = {}
+    found = dict(pairs)
+    if len(found) == len(pairs) and (keys := "".join(found)).islower() and keys.isidentifier():
+        return found
+    found = {}
     for key, value in pairs:
         if (word := key.strip().lower()) in found:
             raise BadInput(f"the key {quoted(key)} is repeated.")
@@ -80,6 +86,7 @@ def _number(text: str) -> float:
 
 
 _DECODER = json.JSONDecoder(object_pairs_hook=_object, parse_int=_number, parse_float=_number)
+_QUICK_DECODER = json.JSONDecoder(object_pairs_hook=_object, parse_int=float)
 
 
 def as_text(value: Any) -> str:

@@ -17,7 +17,7 @@ _CHECK = "Check the tray type, and corners_px, rim_cells and row_a under [camera
 
 def misfit(overlay: Overlay, context: Context) -> str | None:
     """What is wrong, if anything. The signs that name the cause best come first."""
-    boxed = context.rig.camera.view(overlay.tray_type).corners_px is None
+    boxed = context.view(overlay.tray_type).corners_px is None
     return (
         _on_its_side(overlay, context)
         or _oversized(overlay)

@@ -16,7 +16,7 @@ class Lattice:
         self.span = complex(across, down) + 2 * complex(*rim)  # of the outline, in cells
         origin, right, far, below = corners
         bend, side, foot = origin - right + far - below, right - far, below - far
-        lean = complex(_cross(bend, foot), _cross(side, bend)) / _cross(side, foot)
+        lean = complex(cross(bend, foot), cross(side, bend)) / cross(side, foot)
         self._lean = complex(lean.real / self.span.real, lean.imag / self.span.imag)
         self._u = (right - origin + lean.real * right) / self.span.real
         self._v = (below - origin + lean.imag * below) / self.span.imag
@@ -37,6 +37,18 @@ class Lattice:
         ]
 
     @property
+    def inverse(self) -> list[list[float]]:
+        """From the image to cell units."""
+        (a, b, c), (d, e, f), (g, h, i) = self.matrix
+        adjugate = [
+            [e * i - f * h, c * h - b * i, b * f - c * e],
+            [f * g - d * i, a * i - c * g, c * d - a * f],
+            [d * h - e * g, b * g - a * h, a * e - b * d],
+        ]
+        determinant = a * adjugate[0][0] + b * adjugate[1][0] + c * adjugate[2][0]
+        return [[value / determinant for value in row] for row in adjugate]
+
+    @property
     def outline(self) -> list[complex]:
         """The corners in cell units."""
         return [step - complex(*self.rim) for step in (0, self.span.real, self.span, self.span.imag * 1j)]
@@ -49,5 +61,5 @@ class Lattice:
         return width / 2 / self.span.real, height / 2 / self.span.imag
 
 
-def _cross(a: complex, b: complex) -> float:
+def cross(a: complex, b: complex) -> float:
     return a.real * b.imag - a.imag * b.real

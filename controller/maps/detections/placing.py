@@ -13,23 +13,25 @@ from controller.maps.detections.alignment import Alignment, Layout, align, off_c
 from controller.maps.detections.boxes import Box, Detections
 from controller.maps.detections.lattice import Lattice, Spot
 from controller.maps.detections.overlay import BORDER, Overlay, PlacedBox, Position
-from controller.maps.detections.projection import as_complex, as_rows, to_cells
+from controller.maps.detections.projection import Floats, as_complex, as_rows, to_cells
 from controller.maps.detections.scene import Scene, scene_of
 from controller.maps.flaws import Flaw
 from controller.rig.vision import Turn
 from controller.trays import Cell
 
+_layout = lru_cache(maxsize=16)(Layout)
+
 
 def lay_out(detections: Detections, tray_type: str, context: Context) -> Overlay:
-    view, turn = context.rig.camera.view(tray_type), context.rig.camera.turn(tray_type)
+    view, turn = context.view(tray_type), context.rig.camera.turn(tray_type)
     taught = [complex(*corner) for corner in view.corners_px or ()]
     scene = scene_of(detections, context, for_corners=bool(taught))
     down, across = context.shape(context.rig.trays[tray_type], as_seen=True)
     calibrated = Lattice(taught or _corners_of(scene.trays), down, across, view.rim_cells or (0, 0))
-    layout = Layout(across, down, context.cell_aspect(tray_type), boxed=not taught)
+    layout = _layout(across, down, context.cell_aspect(tray_type), boxed=not taught)
     centres = to_cells(calibrated, scene.centres)
-    alignment = align(layout, centres, scene.empty)
-    outline = as_complex(alignment.as_calibrated(as_rows(calibrated.outline)))
+    alignment = align(layout, centres, scene.grades)
+    outline = layout.as_calibrated(calibrated.outline, alignment.pose)
     lattice = Lattice([calibrated.to_image(corner) for corner in outline], down, across, calibrated.rim)
     tray_box, image = scene.trays[0] if len(scene.trays) == 1 else None, _image(scene, taught)
     box_offset = _offset(tray_box, calibrated) if tray_box else None
@@ -76,12 +78,15 @@ def _corners_of(trays: list[Box]) -> list[complex]:
 
 def _image(scene: Scene, taught: list[complex]) -> Box:
     """An image reaches as far as any box. One of unknown size is taken to have the taught corners in its middle."""
-    size = np.vstack([scene.edges[:, 2:], *([box.right, box.bottom] for box in scene.trays), (0, 0)]).max(axis=0)
-    if scene.image_px and (size < 1.1 * np.array(scene.image_px)).all():  # a box may stick out a little
-        size = np.array(scene.image_px)
+    right, bottom = scene.edges[:, 2:].max(axis=0, initial=0).tolist()
+    for box in scene.trays:
+        right, bottom = max(right, box.right), max(bottom, box.bottom)
+    if (size := scene.image_px) and right < 1.1 * size[0] and bottom < 1.1 * size[1]:  # a box may stick out a little
+        right, bottom = size
     elif taught:
-        size = np.maximum(size, as_rows(taught).max(axis=0) + as_rows(taught).min(axis=0).clip(0))
-    return Box("the image", "", None, 0, 0, *size.tolist())
+        corners = as_rows(taught)
+        right, bottom = np.maximum((right, bottom), corners.max(axis=0) + corners.min(axis=0).clip(0)).tolist()
+    return Box("the image", "", None, 0, 0, right, bottom)
 
 
 def _offset(tray_box: Box, calibrated: Lattice) -> complex:
@@ -93,15 +98,10 @@ def _offset(tray_box: Box, calibrated: Lattice) -> complex:
 
 
 def _placed(scene: Scene, alignment: Alignment, lattice: Lattice) -> list[PlacedBox]:
-    places = alignment.places
-    cells = np.floor(places)
-    plain = (abs(off_centre(places)) < 0.5 - BORDER) & (cells >= 0) & (cells < alignment.layout.size)
-    for rival in alignment.rivals:
-        plain &= np.floor(rival) == cells
-    centres = as_complex(places)
+    cells, centres = np.floor(alignment.places), as_complex(alignment.places)
     spots: list[Spot] = list(zip(*cells.astype(int).T[::-1].tolist(), strict=True))
     possible: list[tuple[Spot, ...]] = list(zip(spots, strict=True))
-    for index in np.flatnonzero(~plain.all(axis=1)).tolist():
+    for index in () if alignment.is_plain else _not_plain(alignment, cells):
         near = set(product(_near(centres[index].imag, lattice.down), _near(centres[index].real, lattice.across)))
         others = {(math.floor(rival[index, 1]), math.floor(rival[index, 0])) for rival in alignment.rivals}
         near |= {(row, column) for row, column in others if 0 <= row < lattice.down and 0 <= column < lattice.across}
@@ -109,6 +109,15 @@ def _placed(scene: Scene, alignment: Alignment, lattice: Lattice) -> list[Placed
     return list(
         map(PlacedBox._make, zip(scene.plants, scene.grades, scene.confident, centres, spots, possible, strict=True))
     )
+
+
+def _not_plain(alignment: Alignment, cells: Floats) -> list[int]:
+    """The boxes that are on a border, outside the tray, or in another cell under a rival pose."""
+    plain = (abs(off_centre(alignment.places)) < 0.5 - BORDER) & (cells >= 0) & (cells < alignment.layout.size)
+    for rival in alignment.rivals:
+        plain &= np.floor(rival) == cells
+    indices: list[int] = np.flatnonzero(~plain.all(axis=1)).tolist()
+    return indices
 
 
 def _near(position: float, count: int) -> tuple[int, ...]:

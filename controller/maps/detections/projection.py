@@ -14,6 +14,8 @@ def projected(matrix: Floats, points: Floats) -> Floats:
     """A point beyond the horizon of the tray's plane comes out far away."""
     mapped = points @ matrix[:, :2].T + matrix[:, 2]
     depth = mapped[:, 2:]
+    if depth.min(initial=1) > 1e-3:
+        return mapped[:, :2] / depth
     return np.where(depth > 1e-12, mapped[:, :2] / np.maximum(depth, 1e-12), _FAR).clip(-_FAR, _FAR)
 
 
@@ -22,7 +24,7 @@ def to_image(lattice: Lattice, points: Floats) -> Floats:
 
 
 def to_cells(lattice: Lattice, points: Floats) -> Floats:
-    return projected(np.linalg.inv(lattice.matrix).astype(float), points)
+    return projected(np.array(lattice.inverse), points)
 
 
 def out_of_view(lattice: Lattice, image: Box, points: Floats) -> NDArray[np.bool_]:
@@ -36,5 +38,5 @@ def as_rows(points: list[complex]) -> Floats:
 
 
 def as_complex(points: Floats) -> list[complex]:
-    listed: list[complex] = (points[:, 0] + 1j * points[:, 1]).tolist()
+    listed: list[complex] = np.ascontiguousarray(points, dtype=float).view(complex).ravel().tolist()
     return listed

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
 from controller.errors import BadInput, quoted
 from controller.maps.context import Context
@@ -34,10 +33,6 @@ class Scene:
     @property
     def sizes(self) -> Floats:
         return self.edges[:, 2:] - self.edges[:, :2]
-
-    @property
-    def empty(self) -> NDArray[np.bool_]:
-        return np.fromiter(map(Grade.EMPTY.__eq__, self.grades), dtype=bool)
 
 
 def scene_of(detections: Detections, context: Context, *, for_corners: bool) -> Scene:

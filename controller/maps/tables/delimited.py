@@ -2,6 +2,7 @@
 
 import csv
 import re
+from functools import cache
 from statistics import median_high
 
 from controller.maps.flaws import Flaw
@@ -61,6 +62,7 @@ def _separator(lines: list[str], labels: Labels) -> str:
     lines = [line for line in lines if line.strip(_FILLER)] or lines
     sample = [line[:400] for line in lines[:: len(lines) // _SAMPLE_LINES + 1]]
 
+    @cache
     def is_meaningful(text: str) -> bool:
         return text in labels or is_number(text) or _NAME.fullmatch(label_key(text)) is not None
 

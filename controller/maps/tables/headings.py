@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from functools import lru_cache
 
 from controller.errors import quoted
 from controller.maps.context import Context
@@ -24,6 +25,7 @@ _HEADINGS = {
     "row": (ROW_WORDS,),
     "column": (COLUMN_WORDS,),
 }
+_ANY_HEADING = {word for ranks in _HEADINGS.values() for rank in ranks for word in rank}
 _FRILLS = re.compile(r"^(seedling|plant) ?| ?\(.*|(?<=\w\w\w) ?(name|number|no|id|index|idx|letter)$")
 _CELL_NAME = re.compile(r"([a-z]{1,2})[ -]?([0-9]{1,4})")
 _DEEPEST_HEADER = 30
@@ -79,14 +81,21 @@ def find_columns(table: Table, context: Context) -> Columns | None:
 
 
 def _word(heading: str) -> str:
-    return _FRILLS.sub("", label_key(heading).rstrip(".:"))
+    return _without_frills(label_key(heading))
+
+
+@lru_cache(maxsize=256)
+def _without_frills(key: str) -> str:
+    return _FRILLS.sub("", key.rstrip(".:"))
 
 
 def _under(header: Line, table: Table, context: Context) -> Columns | None:
-    words = [_word(text) for text in header.fields[:50]]
-    found = {part: _ranked(words, ranks) for part, ranks in _HEADINGS.items()}
-    if not any(found.values()):
+    if len(header.filled) > 1 and is_number(header.filled[0]):
         return None
+    words = list(map(_word, header.fields[:50]))
+    if _ANY_HEADING.isdisjoint(words):
+        return None
+    found = {part: _ranked(words, ranks) for part, ranks in _HEADINGS.items()}
     body = [line for line in table.lines if line.number > header.number]
     if not body:
         if found["grade"] and header in table.lines:

@@ -88,8 +88,11 @@ class _Listing:
             return bool(gives_cell or gives_grade) and not line.is_total
 
         body = self.columns.body
-        entries = [position for position, line in enumerate(body) if is_entry(line)]
-        return body[entries[0] : entries[-1] + 1] if entries else body
+        first = next((position for position, line in enumerate(body) if is_entry(line)), None)
+        if first is None:
+            return body
+        last = next(position for position in reversed(range(len(body))) if is_entry(body[position]))
+        return body[first : last + 1]
 
     def _name(self, line: Line, column: int) -> Cell:
         try:

@@ -46,9 +46,9 @@ class OtherColumns:
 
     def remarks(self) -> Iterator[Remark]:
         """What the columns say of 0 and 1, if the grades are numbers."""
-        codes = [label_key(line.at(self.columns.grade)) for line in self.lines] if self.columns.header else []
         if not is_code(self.lines[0].at(self.columns.grade)):
             return
+        codes = [label_key(line.at(self.columns.grade)) for line in self.lines] if self.columns.header else []
         for column, heading in enumerate(self.columns.header.fields if self.columns.header else ()):
             if heading and column != self.columns.grade and (column not in self.values or re.search("[=(]", heading)):
                 yield Remark("the header", heading)

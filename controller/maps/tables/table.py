@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Container, Iterable, Sequence
 from dataclasses import dataclass, field
-from itertools import product
+from itertools import chain, product
 from typing import NamedTuple
 
 from controller.errors import BadInput
@@ -18,6 +18,7 @@ from controller.trays import Grade, row_name
 TOTALS = {"total", "totals", "sum", "count", "σ", "合计", "合計", "总计", "小计", "总数"}
 TOTALS |= {"summe", "gesamt", "totaal", "som", "somme", "suma", "soma", "totale", "razem", "toplam", "итого", "합계"}
 _MOST_CODES = 20
+_LINES_AT_ONCE = 500  # so that other threads get their turn
 
 
 class Line(NamedTuple):
@@ -96,8 +97,8 @@ class Table:
         """The grades that stand in these columns of these lines. `remarks` holds all other text of the lines."""
         texts = [[line.at(column) for column in columns] for line in lines]
         counts: Counter[str] = Counter()
-        for row in texts:
-            counts.update(row)
+        for start in range(0, len(texts), _LINES_AT_ONCE):
+            counts.update(chain.from_iterable(texts[start : start + _LINES_AT_ONCE]))
         used: Counter[str] = Counter()
         meanings = {}
         try:

@@ -9,6 +9,7 @@ Poses come in stacks, so that NumPy works on all at once.
 import numpy as np
 from numpy.typing import NDArray
 
+from controller.maps.detections.lattice import cross
 from controller.maps.detections.projection import Floats
 
 Flags = NDArray[np.bool_]
@@ -33,6 +34,11 @@ class Layout:
         self.sideways = np.array([aspect, -1 / aspect])  # undoes a turn of a radian: x for each y, and y for each x
         # The upright box around a turned tray is larger than the tray, by this share for each radian.
         self.swelling = np.array([aspect * down / across, across / down / aspect]) * boxed
+        # Cells that are out of view can excuse a few boxes outside the tray, but not a third of a row.
+        self.most_strays = max(1, min(across, down) / 3)
+        weights = np.square([down * aspect, across])  # the longer side shows a turn better
+        self._turn_of_slopes = np.zeros(6)
+        self._turn_of_slopes[[4, 3]] = weights / weights.sum() / self.sideways / self.half[::-1]
 
     def poses(self, shifts: Floats, turns: Floats, scales: Floats) -> Floats:
         slopes = np.zeros((len(turns), 2, 2))
@@ -41,18 +47,22 @@ class Layout:
         return np.hstack([shifts[:, None], slopes * self.half[:, None]])
 
     def turns_and_scales(self, poses: Floats) -> tuple[Floats, Floats]:
-        slopes = poses[:, 1:] / self.half[:, None]
-        weights = np.square([self.half[1] * self.sideways[0], self.half[0]])  # the longer side shows a turn better
-        turns = slopes[:, [1, 0], [0, 1]] / self.sideways @ (weights / weights.sum())
-        return turns, 1 + slopes[:, [0, 1], [0, 1]] - abs(turns)[:, None] * self.swelling
+        flat = poses.reshape(-1, 6)
+        turns = flat @ self._turn_of_slopes
+        return turns, 1 + flat[:, 2::3] / self.half - abs(turns)[:, None] * self.swelling
 
     def places(self, points: Floats, poses: Floats) -> Floats:
         places: Floats = points + self.half + self._terms(points) @ poses
         return places
 
-    def points(self, places: Floats, pose: Floats) -> Floats:
-        points: Floats = (places - self.half - pose[0]) @ np.linalg.inv(np.eye(2) + pose[1:] / self.half[:, None])
-        return points
+    def as_calibrated(self, places: list[complex], pose: Floats) -> list[complex]:
+        """Where places on the tray lie in the calibration's cell units."""
+        half = complex(*self.half.tolist())
+        shift, right, bottom = (complex(*row) for row in pose.tolist())
+        across, down = 1 + right / half.real, 1j + bottom / half.imag
+        area = cross(across, down)
+        points = (place - half - shift for place in places)
+        return [half + complex(cross(point, down), cross(across, point)) / area for point in points]
 
     def inside(self, places: Floats) -> Flags:
         within = abs(places - self.half) < self.half
@@ -74,6 +84,13 @@ class Layout:
         poses = starts + change
         poses[:, 0] -= np.round(poses[:, 0])
         return poses
+
+    def fitted_to_cells(self, points: Floats, offsets: Floats) -> tuple[Floats, Floats]:
+        """The pose if every box stays in its cell, and what is left of each offset under the pose of the others."""
+        terms = self._terms(points)
+        weights = terms @ np.linalg.inv(terms.T @ terms + _STIFFNESS)
+        pose = -(weights.T @ offsets)
+        return pose, (offsets + terms @ pose) / (1 - (weights * terms).sum(axis=1, keepdims=True))
 
     def by_the_others(self, points: Floats, places: Floats) -> Floats:
         """Where each box lies under the pose that the others give, for a fit draws every box towards a centre."""

@@ -33,6 +33,8 @@ class WholeShifts(NamedTuple):
 
 def whole_shifts(alignment: Alignment, lattice: Lattice, image: Box, box_offset: complex | None) -> WholeShifts:
     """`box_offset` is how far the tray's own box lies from the calibration, if there is one."""
+    if alignment.is_plain:
+        return WholeShifts()
     size = (lattice.across + 2 * _MOST_CELLS, lattice.down + 2 * _MOST_CELLS)
     cells = np.floor(alignment.places).astype(int) + _MOST_CELLS
     near = ((cells >= 0) & (cells < size)).all(axis=1)
@@ -42,8 +44,7 @@ def whole_shifts(alignment: Alignment, lattice: Lattice, image: Box, box_offset:
     occupied[cells[near, 0], cells[near, 1]] = 1
     held = _sums_by_shift(occupied)
     own = held[_MOST_CELLS, _MOST_CELLS]
-    # Cells that are out of view can excuse a few boxes outside the tray, but not a third of a row.
-    steps = np.argwhere(held >= own - max(1, min(lattice.across, lattice.down) / 3)) - _MOST_CELLS
+    steps = np.argwhere(held >= own - alignment.layout.most_strays) - _MOST_CELLS
     if len(steps) == 1:
         return WholeShifts()
     unseen = sides = 0 * held

@@ -29,7 +29,7 @@ def check_other_keys(items: list[Item], boxes: list[Box], read: set[str], contex
     """Such as a `grade` beside the class, or `"flags": {"dead": true}`."""
     columns: dict[str, dict[int, str]] = defaultdict(dict)
     for position, (_, item) in enumerate(items):
-        for key in item.keys() - read:
+        for key in () if read.issuperset(item) else item.keys() - read:
             value = item[key]
             for name, each in value.items() if type(value) is dict else [(key, value)]:
                 # A flag that is not set is what a tool writes for every box.
@@ -50,7 +50,7 @@ def check_class_keys(document: dict[str, Any], names: Mapping[int, str], context
 def check_box_form(keys: dict[str, Any], form: str) -> None:
     for key in _FORMAT_KEYS:
         stated = as_text(keys.get(key))
-        if any(pattern.search(squeezed(stated)) for name, pattern in _BOX_FORMS.items() if name != form):
+        if stated and any(pattern.search(squeezed(stated)) for name, pattern in _BOX_FORMS.items() if name != form):
             raise BadInput(
                 f'"{key}" is {quoted(stated)}, but in this format a box is {form}. '
                 "Send a list of objects with xmin, ymin, xmax, ymax and class."

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping
+from functools import lru_cache
 from typing import Any
 
 from controller.errors import BadInput, quoted
@@ -53,16 +54,21 @@ def stated_size(keys: dict[str, Any]) -> tuple[float, float] | None:
 
 
 def class_name(value: Any, names: Mapping[Any, str], key: str, place: str) -> str:
-    text = as_text(value)
-    if text.strip() in ("", "null"):
+    name, number = _name_and_number(as_text(value)[:200])
+    if name is None:
         raise Flaw(place, "the class is missing.")
-    if (number := whole_number(text)) is None:
-        return label_key(text)
+    if number is None:
+        return name
     if number not in names:
         example = '["healthy", "weak"]' if key == "classes" else '{ 1 = "healthy", 2 = "weak" }'
         advice = f"Name the model's {key} under [detector] in the rig file, such as {key} = {example}."
         raise Flaw(place, f"the meaning of class {number} is open. {advice}")
     return label_key(names[number])
+
+
+@lru_cache(maxsize=64)
+def _name_and_number(text: str) -> tuple[str | None, int | None]:
+    return None if text.strip() in ("", "null") else label_key(text), whole_number(text)
 
 
 def confidence_of(item: dict[str, Any], place: str) -> float | None:
@@ -73,8 +79,10 @@ def confidence_of(item: dict[str, Any], place: str) -> float | None:
 
 
 def number_of(value: Any, place: str, what: str) -> float:
+    if type(value) is float and -_LARGEST_NUMBER < value < _LARGEST_NUMBER:
+        return value
     try:
-        number = value if isinstance(value, float) else float(as_text(value)[:100].replace(",", "."))
+        number = float(as_text(value)[:100].replace(",", "."))
     except ValueError:
         number = math.nan
     if not abs(number) < _LARGEST_NUMBER:
@@ -88,12 +96,12 @@ def around(x: float, y: float, width: float, height: float) -> Edges:
 
 
 def checked_box(place: str, label: str, confidence: float | None, edges: Edges) -> Box:
-    box = Box(place, label, confidence, *edges)
     if confidence is not None and not 0 <= confidence <= 1:
         raise Flaw(place, f"a confidence is from 0 to 1, not {confidence:g}.")
-    if box.right < box.left or box.bottom < box.top:
+    left, top, right, bottom = edges
+    if right < left or bottom < top:
         raise Flaw(place, "the box has a negative width or height.")
-    return box
+    return Box(place, label, confidence, left, top, right, bottom)
 
 
 def bounds(points: Iterable[complex]) -> Edges:
