@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,7 @@ from controller.maps.context import Context
 from controller.maps.detections.boxes import Detections
 from controller.maps.detections.formats.box_table import table_detections
 from controller.maps.detections.formats.coco import coco_detections
+from controller.maps.detections.formats.cut_off import key_texts, noting_a_cut
 from controller.maps.detections.formats.label_studio import label_studio_csv_detections, label_studio_detections
 from controller.maps.detections.formats.labelme import labelme_detections
 from controller.maps.detections.formats.roboflow import roboflow_detections
@@ -151,13 +153,14 @@ def _read_table(table: Table, context: Context, *, as_seen: bool = True) -> Read
         raise BadInput("the map is empty.")
     if any("…" in line.fields or (table.spaced and "..." in line.fields) for line in table.lines):
         raise BadInput("part of the table was left out when it was printed. Write it with savetxt or to_csv.")
+    remarks = (remark.text for remark in table.remarks)
     if detections := table_detections(table, context):
-        return detections
+        return noting_a_cut(detections, remarks, context)
     with _giving_the_true_reason(lambda: true_reason(table, context)):
         if columns := find_columns(table, context):
             return Reading(read_list(table, columns, context), f"{table.kind} list of cells")
     if detections := yolo_detections(table, context):
-        return detections
+        return noting_a_cut(detections, remarks, context)
     with _giving_the_true_reason(lambda: true_reason(table, context)):
         return Reading(read_grid(table, context, as_seen=as_seen), f"{table.kind} grid")
 
@@ -172,7 +175,7 @@ def _read_json(document: Any, comments: list[Remark], context: Context) -> Readi
         raise BadInput(f'there are both "{grades}" and "{boxes}". Send one of them.')
     for read in () if grades else _JSON_FORMATS:
         if detections := read(document, context):
-            return detections
+            return noting_a_cut(detections, chain((each.text for each in comments), key_texts(keys)), context)
     table = json_table(document)
     table.remarks += comments
     frame = as_text(keys.get("frame", "image"))

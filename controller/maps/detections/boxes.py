@@ -28,6 +28,7 @@ class Detections:
     format: str
     boxes: list[Box]
     image_px: tuple[float, float] | None = None
+    cut_off: str | None = None  # the words in which the file says that boxes are left out
 
     @property
     def normalised(self) -> bool:

@@ -58,7 +58,11 @@ def _oversized(overlay: Overlay) -> str | None:
 
 
 def _outside(overlay: Overlay) -> str | None:
-    if (outside := len(overlay.outside)) > len(overlay.inside):
+    """A line of a second tray may be in view. More than that, beside a bare edge, is the rest of this tray."""
+    outside, counts = len(overlay.outside), (overlay.lattice.down, overlay.lattice.across)
+    bare_edges = (overlay.bare_lines[axis] & {0, count - 1} for axis, count in enumerate(counts))
+    is_unplaced = outside > 1.5 * max(counts) and overlay.position.other_shift is None and any(bare_edges)
+    if outside > len(overlay.inside) or is_unplaced:
         return f"{outside} of {counted(len(overlay.placed_boxes), 'box')} lie outside the tray. {_CHECK}"
     return None
 

@@ -22,7 +22,7 @@ def grade_boxes(detections: Detections, context: Context) -> tuple[GradeMap, Ove
     if problem := misfit(overlay, context):
         raise Misfit(problem, overlay)
     verdicts = {at: _verdict(claims, context.rig.detector) for at, claims in overlay.claims.items()}
-    verdicts |= without_a_box(overlay, detections.boxes, context.rig.detector)
+    verdicts |= without_a_box(overlay, detections, context.rig.detector)
     verdicts |= ambiguous(overlay, verdicts)
     context.notes += filter(None, [correction(overlay), caveat(overlay)])
     remarks: dict[str, list[Cell]] = defaultdict(list)

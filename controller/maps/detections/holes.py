@@ -5,7 +5,8 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from itertools import product
 
-from controller.maps.detections.boxes import Box
+from controller.errors import quoted
+from controller.maps.detections.boxes import Box, Detections
 from controller.maps.detections.fit import LARGEST_BOX_CELLS
 from controller.maps.detections.lattice import Spot
 from controller.maps.detections.overlay import Misfit, Overlay, PlacedBox
@@ -22,11 +23,17 @@ _LIMIT_FOR_A_CLASS = 100  # some detectors count each class apart
 _AROUND = list(product((-1, 0, 1), repeat=2))
 
 
-def without_a_box(overlay: Overlay, boxes: list[Box], detector: Detector) -> dict[Spot, Verdict]:
-    """For the bare cells, and for the neighbours whose only box may be theirs. `boxes` are all that the file has."""
-    bare = overlay.bare
+def without_a_box(overlay: Overlay, detections: Detections, detector: Detector) -> dict[Spot, Verdict]:
+    """For the bare cells, and for the neighbours whose only box may be theirs."""
+    bare, boxes = overlay.bare, detections.boxes
     if not bare:
         return {}
+    if detections.cut_off:
+        raise Misfit(
+            f"the file says {quoted(detections.cut_off, 80)}, so boxes may be missing, and seedlings would look like "
+            "empty cells. Send the detector's whole output.",
+            overlay,
+        )
     if len(boxes) == detector.max_detections:
         raise Misfit(
             f"there are exactly {len(boxes)} boxes, so the detector has probably dropped the rest, and seedlings would "

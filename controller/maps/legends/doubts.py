@@ -15,12 +15,17 @@ _HOLES = Words(vocabulary.WEAK + vocabulary.EMPTY + vocabulary.HOLE)
 _GOOD = Words(vocabulary.GOOD + vocabulary.PLANT)
 _NOT = Words(vocabulary.NOT)
 _BEGINNINGS = Words(vocabulary.DOUBTFUL + vocabulary.REVERSING, beginnings=True)
+_MARKED = Words(vocabulary.MARKED)
 _ABOUT_CODES = Words(vocabulary.ABOUT_CODES)
 _PLAIN = Words(vocabulary.PLAIN + vocabulary.NAMED + vocabulary.UNITS + vocabulary.MONTHS + vocabulary.LINKS)
 _DENIED = re.compile(r"\W*(is )?(invert|revers|swap|flip)\w{0,4}\W+(false|no|0)\W*")
 _LOOKS_LIKE_A_DIGIT = re.compile(r"\b[oil] ?=(?! ?$)|= ?[oil]\b")
 _EQUATED = re.compile(r"\b(\w{1,30}+)(?= ?=| is | are [^\d ])|= ?(\w{1,30})")
 _QUALIFIED = re.compile(r"[<>!~¬?≤≥]")
+_MARKING = re.compile(
+    r"[~¬!][a-z]|< ?(thr|min)|\b(active|asserted) low|\b(pos|positive) (class|label)|\bset bit|\bno germ"
+    r"|\berror (map|mask)|\bfree (cell|slot)|\bto (be )?(transplant|fill|plant)"
+)
 _NAME = re.compile(r"\b(?:operator|by|variety|crop|customer|grower)\W{1,3}\w{1,30}")
 
 
@@ -33,6 +38,8 @@ def is_doubtful(statement: Statement, labels: Labels, *, has_legend: bool) -> bo
     if statement.pairs and (_QUALIFIED.search(rest) or any(word in _NOT and word != "no" for word in found)):
         return True
     if not has_legend and (statement.remark.unclear or any(word in _ABOUT_CODES for word in found)):
+        return True
+    if not has_legend and (_MARKING.search(rest) or any(word in _MARKED for word in found)):
         return True
     if any(before in _GOOD or after in _GOOD for before, after in _EQUATED.findall(rest)):
         return True

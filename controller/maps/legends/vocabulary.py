@@ -61,6 +61,12 @@ REVERSING = """
 invers invert revers negat swap opposite polarity complement flipped contrary umgekehrt vertauscht omgekeerd
 инвер наоборот 取反 反转 反轉 反転 相反 反向 颠倒 반전
 """
+# Whole words for what a mask may mark with 1. They leave a map in doubt unless it has a legend.
+MARKED = """
+need needs needing needed todo replacement replacements replanting refilling remove removal discard skip anomaly
+anomalies abnormal miss misses missed failure failures losses mortality blanks dud duds unfilled bare nonzero
+background ersetzen vervangen remplacer reemplazar 漏播 漏苗 待移栽 需移栽 待补 剔除 异常 異常
+"""
 ABOUT_CODES = """
 legend legende leyenda legenda classes classnames names labels categories coding convention mapping klassen clases
 легенда 图例 圖例 凡例 类别 범례

@@ -1,7 +1,7 @@
 """Signs that a list's running numbers count a detector's boxes, under headings that we do not know."""
 
 import re
-from itertools import combinations, pairwise, permutations
+from itertools import combinations, pairwise, permutations, takewhile
 
 from controller.errors import quoted
 from controller.maps.flaws import Objection, some
@@ -15,6 +15,7 @@ from controller.trays import Cell
 _OF_BOXES = re.compile(r"^det|track|object|box|instance|rank|pred|annot|目标|检测")
 _MEASURE = re.compile(r"height|area|leaf|leaves|stem|diam|length|green|ndvi|colou?r|weight|time|面积|株高|叶|茎")
 _SEVERAL_NUMBERS = re.compile(r"[\[({].{0,40}?(…|\d[^\d.]{1,20}\d)|\d[\d.]*([ ,;]+\d[\d.]*){3}")
+_TWO_NUMBERS = re.compile(r"\D*+(\d++(?:\.\d+)?+)(?!:)\D++(\d++(?:\.\d+)?+)\D*")  # not a time
 _BY_CHANCE = 30  # fewer lines may fall into an order by chance
 _MOST_COLUMNS = 8
 # Two unrelated columns put a line in about two thirds of a tray's cells. Positions put one in nearly all.
@@ -38,6 +39,9 @@ def check_numbering(table: Table, columns: Columns, others: dict[int, dict[int, 
     shape = max(cells).row + 1, max(cells).column + 1
     for pair in combinations(unknown[:_MOST_COLUMNS], 2):
         signs += pair * _is_another_lattice([numbers[name] for name in pair], *shape)
+    for name, values in list(full.items())[:_MOST_COLUMNS]:
+        if (points := _points(values, order)) and not _MEASURE.search(name.lower()):
+            signs += [name] * _is_another_lattice(points, *shape)
     if not is_cell_heading(heading):
         signs += [name for name, values in full.items() if _SEVERAL_NUMBERS.match(next(iter(values.values())))]
         signs += unknown * (len(unknown) >= 4) + [heading] * bool(_OF_BOXES.search(squeezed(heading)))
@@ -47,6 +51,15 @@ def check_numbering(table: Table, columns: Columns, others: dict[int, dict[int, 
             f"with {some([*map(quoted, dict.fromkeys(signs))], 4)}, these look like a detector's boxes, so "
             f"{quoted(heading)} need not count cells. Name the cells, as A1, or head the boxes xmin, ymin, xmax, ymax.",
         )
+
+
+def _points(values: dict[int, str], order: list[int]) -> list[list[float]]:
+    """A column with two numbers on each line, such as `120 340` or `x=120 y=340`, as two columns."""
+    found = list(takewhile(bool, (_TWO_NUMBERS.fullmatch(values.get(at, "")[:100]) for at in order)))
+    if len(found) < len(order):
+        return []
+    pair = [[float(match[side]) for match in found if match] for side in (1, 2)]
+    return pair if all(len(set(numbers)) > 2 for numbers in pair) else []
 
 
 def _is_falling_confidence(numbers: list[float]) -> bool:

@@ -1,8 +1,8 @@
 """Finds how a tray lies against its calibration, from the lattice that its boxes form. Pure, and in cell units.
 
 `search` tries `poses`, and `costs` ranks them. A lattice looks the same after a shift by whole cells, so they give the
-shift within half a cell. `whole_shifts` then asks the tray's edges whether it is the true one. With few boxes neither is
-sure, and `reach` finds the cells that this leaves open.
+shift within half a cell. `whole_shifts` then asks the tray's edges whether it is the true one. With few boxes neither
+is sure, and `reach` finds the cells that this leaves open.
 """
 
 from controller.maps.detections.alignment.poses import Layout, off_centre

@@ -22,6 +22,7 @@ _PACKED = {"xyxy": EDGES, "ltrb": EDGES, "cxcywh": _CENTRED, "ltwh": _FROM_CORNE
 _IMAGES = {"image", "imageid", "imagename", "imagepath", "img", "file", "filename", "path", "source", "图片", "文件名"}
 _IMAGES |= {"frame", "frameid", "frameindex", "framenumber", "tray", "trayid"}
 _SIZES = (("imagewidth", "imageheight"), ("imgwidth", "imgheight"), ("imgw", "imgh"), ("width", "height"))
+_Y_FIRST = re.compile(r"yxyx|yxhw|tlbr|^box2d|^detectionbox")  # as Gemini and TensorFlow write them
 _THOUSANDS = re.compile(r"[1-9]\d?[.,]\d{3}")
 _BY_CHANCE = 4  # so many boxes with a size could pass for corners
 
@@ -136,6 +137,12 @@ class _BoxTable:
             and self.at.keys() >= {"class", "confidence"}
         ):
             return _CENTRED  # Roboflow's predictions
+        if not parts and _Y_FIRST.search(heading):
+            raise Flaw(
+                self.table.place(self.header),
+                f"under {quoted(self.header.at(self.found.columns[0]))}, y may come before x. "
+                "Send a list of objects with xmin, ymin, xmax, ymax and class.",
+            )
         if not parts and (stated := next((form for name, form in _PACKED.items() if name in heading), None)):
             return stated
         if heading == "bbox" and "categoryid" in self.at:
