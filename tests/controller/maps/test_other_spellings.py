@@ -5,7 +5,7 @@ from random import Random
 
 import pytest
 
-from tests.controller.maps.detectors import SQUARE_ON, edges, moved, photograph, roboflow, settings, yolo
+from tests.controller.maps.detectors import SQUARE_ON, edges, photograph, roboflow, settings, yolo
 from tests.controller.maps.samples import bits, csv, read, refusal, tray, without_weak
 
 FLAT = settings(SQUARE_ON)
@@ -58,11 +58,10 @@ def test_boxes_that_may_give_y_first_are_refused():
     assert "y may come before x" in refusal(json.dumps(items), FLAT, tray_type="50")
 
 
-def test_a_tray_that_lies_nearly_half_beyond_its_place_is_not_half_empty():
-    full = tray("72", holes=0)
-    assert "outside the tray" in refusal(
-        roboflow(photograph(full.grades, moved(SQUARE_ON, full, 5j))), FLAT, tray_type="72"
-    )
+def test_boxes_with_x_and_y_exchanged_are_not_a_half_empty_tray():
+    corners = [[200, 200], [800, 200], [800, 1400], [200, 1400]]
+    boxes = [box._replace(x=box.y, y=box.x) for box in photograph(tray("72", holes=0).grades, corners)]
+    assert "outside the tray" in refusal(roboflow(boxes), settings(corners), tray_type="72")
 
 
 @pytest.mark.parametrize("title", ["needs_transplant", "漏播", "~healthy", "leaf_area < threshold", "miss map"])

@@ -23,7 +23,8 @@ def unproven_cells(
     if len(alignment.offsets) >= ENOUGH_BOXES or _fills_the_tray(alignment):
         return frozenset()
     cells = np.indices((calibrated.across, calibrated.down)).reshape(2, -1).T
-    middles, reach = cells + 0.5, _reach(layout, cells + 0.5, _SHIFT if box_offset is None else abs(box_offset))
+    middles = cells.astype(float) + 0.5
+    reach = _reach(layout, middles, _SHIFT if box_offset is None else abs(box_offset))
     reached = (abs(centres[:, None] - middles) < reach).all(axis=2)
     alone = (reached.sum(axis=1, keepdims=True) == 1) & (np.floor(alignment.places)[:, None] == cells).all(axis=2)
     unproven = (reached & ~alone).any(axis=0)
