@@ -150,6 +150,11 @@ def nearly_used(name: str, random: Random) -> GradeMap:
     return _with_only(grown(name, random), random.randint(1, 15), random, scattered=random.random() < 0.5)
 
 
+def sparse(name: str, random: Random) -> GradeMap:
+    tray = grown(name, random)
+    return _with_only(tray, min(random.randint(16, 47), len(tray.seedlings) * 2 // 3), random, scattered=True)
+
+
 def _with_only(tray: GradeMap, count: int, random: Random, *, scattered: bool) -> GradeMap:
     """So many plants are left. The others were taken at random, or a row or a column at a time from one side."""
     plants = [cell for cell, grade in tray.items() if grade is not Grade.EMPTY]
@@ -177,6 +182,7 @@ CASES = {
     ),
     "half used, at stops": Case(AGAINST_ITS_STOPS, half_used),
     "half used, moved": Case(MOVED, half_used),
+    "sparse, moved": Case(MOVED, sparse),
     "nearly used, at stops": Case(AGAINST_ITS_STOPS, nearly_used),
     "nearly used, moved": Case(MOVED, nearly_used),
 }

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 
 from controller.maps.detections.holes import Verdict
 from controller.maps.detections.lattice import Spot
-from controller.maps.detections.overlay import Overlay
+from controller.maps.detections.overlay import FEW_BOXES, Overlay
 from controller.trays import Grade
 
 _TOO_FEW = (Grade.UNKNOWN, "Unknown, because there are too few boxes to tell where the tray lies")
@@ -14,9 +14,10 @@ _ONE_OFF = (Grade.UNKNOWN, "Unknown, because the tray could lie a row or a colum
 def ambiguous(overlay: Overlay, verdicts: Mapping[Spot, Verdict]) -> dict[Spot, Verdict]:
     # With few boxes every seedling could be its neighbour's, and no supply tray could be used up. Picking from a hole
     # harms no plant, so good cells stand.
-    if overlay.unproven:
-        return {at: _TOO_FEW for at in overlay.unproven if verdicts[at][0] in (Grade.EMPTY, Grade.WEAK)}
-    return {at: _ONE_OFF for step in overlay.position.unlikely_steps for at in _differing(overlay, verdicts, step)}
+    found = {at: _TOO_FEW for at in overlay.unproven if verdicts[at][0] in (Grade.EMPTY, Grade.WEAK)}
+    for step in overlay.position.unlikely_steps if len(overlay.inside) >= FEW_BOXES else ():
+        found |= dict.fromkeys(_differing(overlay, verdicts, step), _ONE_OFF)
+    return found
 
 
 def caveat(overlay: Overlay) -> str | None:

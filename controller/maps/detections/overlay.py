@@ -12,6 +12,7 @@ from controller.maps.detections.lattice import Lattice, Spot
 from controller.trays import Cell, Grade
 
 BORDER = 0.1  # a centre this near to the edge of a cell could belong to the next
+FEW_BOXES = 16  # fewer say little about where the tray lies
 
 
 class PlacedBox(NamedTuple):

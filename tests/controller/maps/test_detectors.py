@@ -94,7 +94,7 @@ def test_a_doubtful_cell_is_unknown_and_the_notes_say_why(box, cell, why):
 
 @pytest.mark.parametrize(("right", "width"), [(0.45, 70), (0.3, 220)])
 def test_a_cell_that_a_neighbours_box_may_stand_for_is_not_planted(right, width):
-    others = [box_in(Cell(row, column)) for row in range(1, 10) for column in (0, 4)]
+    others = [box_in(Cell(row, column)) for row in range(1, 10) for column in (0, 3, 4)]
     result = read(yolo([box_in(Cell(0, 0), right=right, width=width), *others]), FLAT, tray_type="50")
     assert (result[Cell(0, 1)], result[Cell(0, 2)]) == (Grade.UNKNOWN, Grade.EMPTY)
 

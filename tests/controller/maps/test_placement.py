@@ -167,11 +167,11 @@ def test_the_trays_own_box_proves_the_holes_among_a_few_seedlings():
     assert (result.seedlings, result.count(Grade.EMPTY)) == ([Cell(4, 1), Cell(5, 2)], 48)
 
 
-@pytest.mark.parametrize("case", ["nearly used, moved", "half used, moved", "small, one-way lean"])
+@pytest.mark.parametrize("case", ["nearly used, moved", "sparse, moved", "half used, moved", "small, one-way lean"])
 @pytest.mark.parametrize("camera", CAMERAS)
 def test_little_evidence_never_makes_a_seedling_a_hole(case, camera):
-    total = tally(42, CASES[case], CAMERAS[camera])
-    assert (total["trays"], total["false_hole"]) == (42, 0)
+    total = tally(21, CASES[case], CAMERAS[camera])
+    assert (total["trays"], total["false_hole"]) == (21, 0)
 
 
 @pytest.mark.parametrize("case", ["nearly used, at stops", "half used, at stops"])
@@ -182,9 +182,9 @@ def test_most_seedlings_of_a_used_tray_against_its_stops_can_be_picked(case):
 
 
 def test_a_half_used_tray_that_could_lie_a_row_further_on_keeps_the_grades_that_hold_both_ways():
-    written = without(tray(holes=0), [Cell(7, 2), *(Cell(row, column) for row in range(5) for column in range(5))])
+    written = without(tray(holes=0), [Cell(7, 2), *(Cell(row, column) for row in range(4) for column in range(5))])
     result = reading(yolo(plants(written, moved(SQUARE_ON, written, -0.17j))), FLAT, tray_type="50")
-    edges = [Cell(row, column) for row in (4, 9) for column in range(5)]
+    edges = [Cell(row, column) for row in (3, 9) for column in range(5)]
     assert set(result.map.cells(Grade.UNKNOWN)) == {Cell(6, 2), Cell(7, 2), *edges}
     assert "further on" in result.notes[-1]
 

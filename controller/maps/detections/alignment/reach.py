@@ -8,9 +8,11 @@ from controller.maps.detections.alignment.poses import Layout
 from controller.maps.detections.alignment.result import Alignment
 from controller.maps.detections.boxes import Box
 from controller.maps.detections.lattice import Lattice, Spot
+from controller.maps.detections.overlay import FEW_BOXES
 from controller.maps.detections.projection import Floats, out_of_view
 
-ENOUGH_BOXES = 16
+_MANY_BOXES = 48
+_LOOSE = 0.38  # a box so far from the centre of its cell hints at a wrong pose
 _SHIFT, _LEAN, _TURN, _PARALLAX = 0.9, 0.4, math.radians(3), 0.1  # the most that is allowed for
 _CORNERS = np.array([(1, 1), (1, -1), (-1, 1), (-1, -1)])[:, None]
 
@@ -20,7 +22,7 @@ def unproven_cells(
 ) -> frozenset[Spot]:
     """Those that may hold another seedling than they seem to. `centres` are in the calibration's cell units."""
     layout = alignment.layout
-    if len(alignment.offsets) >= ENOUGH_BOXES or _fills_the_tray(alignment):
+    if alignment.is_plain or _is_proven(alignment, has_tray_box=box_offset is not None):
         return frozenset()
     cells = np.indices((calibrated.across, calibrated.down)).reshape(2, -1).T
     middles = cells.astype(float) + 0.5
@@ -34,11 +36,17 @@ def unproven_cells(
     return frozenset((row, column) for column, row in cells[unproven].tolist())
 
 
-def _fills_the_tray(alignment: Alignment) -> bool:
-    """A small tray has few boxes even when it is full, and then they show its edges."""
-    size = alignment.layout.size
+def _is_proven(alignment: Alignment, *, has_tray_box: bool) -> bool:
+    size, count = alignment.layout.size, len(alignment.offsets)
+    is_filled = 2 * count > size.prod()
+    if count >= _MANY_BOXES or (is_filled and count >= FEW_BOXES):
+        return True
+    if count < FEW_BOXES and not is_filled:  # a small tray has few boxes even when it is full
+        return False
     cells = np.floor(alignment.places[alignment.layout.inside(alignment.places)])
-    return bool(2 * len(cells) > size.prod() and (np.ptp(cells, axis=0) == size - 1).all())
+    shows_its_edges = has_tray_box or bool((np.ptp(cells, axis=0) == size - 1).all())
+    is_tight = count == len(alignment.places) and max(alignment.lean.real, alignment.lean.imag) < _LOOSE
+    return shows_its_edges and (is_filled or is_tight)
 
 
 def _reach(layout: Layout, places: Floats, shift: float) -> Floats:

@@ -13,7 +13,7 @@ from controller.maps.detections.alignment.poses import off_centre
 from controller.maps.detections.alignment.result import FEWEST_BOXES, Alignment
 from controller.maps.detections.boxes import Box
 from controller.maps.detections.lattice import Lattice, Spot
-from controller.maps.detections.overlay import is_off_its_stops
+from controller.maps.detections.overlay import FEW_BOXES, is_off_its_stops
 from controller.maps.detections.projection import Floats, out_of_view
 
 _MOST_CELLS = 4  # that are tried each way
@@ -97,7 +97,7 @@ def _shift_and_likely_range(alignment: Alignment, places: Floats) -> tuple[compl
     is_unsure = (abs(offsets) > 0.38).any(axis=1).sum() > max(1, count / 20)
     if is_unsure or is_off_its_stops(shift, alignment.turn_deg):
         return shift, _LIKELY_ONCE_MOVED
-    if count < 2 * FEWEST_BOXES:  # a nearly empty tray is where it was calibrated, unless its boxes say otherwise
+    if count < FEW_BOXES:  # a nearly empty tray is where it was calibrated, unless its boxes say otherwise
         return shift, min(_MOST_LIKELY_SHIFT, 1 - min(3 * error, 1 / 4))
     return shift, min(_MOST_LIKELY_SHIFT, _LIKELY_SHIFT + 3 * error)
 
