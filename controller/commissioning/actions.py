@@ -129,6 +129,7 @@ class Actions:
             self._lifts = None
             if first:
                 board.send(first)
+                board.confirm()  # or a held jog's first step would wait behind them, whatever the button does
             work(board)
             self._lifts = _Lifts(lowered, now.progress)
 

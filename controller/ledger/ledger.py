@@ -71,7 +71,8 @@ class Ledger(Queue):
 
     def forget_lost_waste(self) -> None:
         with self._store.lock:
-            self._store.stock = replace(self.stock, lost_waste=False)
+            if self.stock.lost_waste:
+                self._store.commit(replace(self.stock, lost_waste=False))
 
     # Transfers
 
@@ -116,9 +117,15 @@ class Ledger(Queue):
     def note_tray(self, role: Role, seq: int, barcode: str) -> None:
         """The PLC has announced a new tray."""
         with self._store.lock:
-            last = self.stock.stations[role].release  # a PLC that has restarted may use its number again
-            station = Station(seq, barcode, release=Release() if last.seq == seq else last)
+            was = self.stock.stations[role]
+            last = Release() if was.release.seq == seq else was.release  # a restarted PLC may use a number again
+            station = Station(seq, barcode, unpaired=was.has_tray and not barcode, release=last)
             self._store.commit(self.stock.with_station(role, station))
+
+    def pair(self, role: Role) -> None:
+        """Someone has seen to it that the station's tray is the next in the queue."""
+        with self._store.lock:
+            self._store.commit(self.stock.with_station(role, replace(self.stock.stations[role], unpaired=False)))
 
     def note_clamp(self, role: Role, *, clamped: bool) -> None:
         """This too shows even if the write fails."""

@@ -63,12 +63,8 @@ class Queue:
             again = visits.next_visit(tray, as_graded=as_graded)
             if as_graded:
                 ended = replace(tray, state=TrayState.CANCELLED, wrong_tray=True, in_doubt=())
-                stock, changed = self.stock.having(ended), [ended]
-                for target, cells in self.archive.planted_from(tray):  # the picks followed another tray's map
-                    if not target.wrong_tray:
-                        on_bed = stock.target if stock.is_on_bed(target) else None
-                        changed.append(reduce(Tray.doubting, cells, on_bed or target))
-                        stock = stock.having(changed[-1]) if on_bed else stock
+                changed = [ended, *self._doubting_all_planted_from(tray)]
+                stock = reduce(Stock.having, changed, self.stock)
                 return self._add(again, stock, *map(schema.update_tray, changed), first=True)
             if any(tray.key in (each.supply, each.target) for each in self.stock.hand.values()):
                 raise NotNow(f"The rig is still at work on tray {quoted(tray_id)}. Queue it again once that has ended.")
@@ -98,6 +94,15 @@ class Queue:
             if tray.state is TrayState.DONE:
                 raise NotNow(f"Tray {quoted(tray_id)} is done, so there is nothing to cancel.")
             return tray if tray.finished else self._store.save(replace(tray, state=TrayState.CANCELLED))
+
+    def _doubting_all_planted_from(self, supply: Tray) -> list[Tray]:
+        """The picks followed another tray's map. A target that was queued again has its doubts in its latest visit."""
+        doubted: dict[str, Tray] = {}
+        for target, cells in self.archive.planted_from(supply):
+            latest = doubted.get(target.id) or self.tray(target.id)
+            if not target.wrong_tray and (latest.role, latest.now.tray_type) == (target.role, target.now.tray_type):
+                doubted[target.id] = reduce(Tray.doubting, cells, latest)
+        return list(doubted.values())
 
     def _add(self, tray: Tray, stock: Stock, *also: Statement, first: bool = False) -> Tray:
         if len(stock.queue) >= LONGEST_QUEUE and not first:

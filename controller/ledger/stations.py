@@ -31,6 +31,7 @@ class Station:
     was_clamped: bool = False
     unclamped: bool = False  # since then, and before the release: it may be another tray now
     taken: bool = False  # the ledger's tray on the bed is this one
+    unpaired: bool = False  # it has no barcode, and came before the last was released: it may be that one, or any
     release: Release = Release()  # the latest
 
     @property

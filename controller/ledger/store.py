@@ -15,6 +15,7 @@ from controller.ledger.stock import Stock
 from controller.trays import Role, Tray
 
 _WASTE = "plugs in the bin"
+_LOST_WASTE = "lost_waste"
 
 
 class Store:
@@ -64,6 +65,8 @@ class Store:
         """All that differs on the bed, in the bin and at the stations."""
         was = self.stock
         statements = [] if stock.waste == was.waste else [schema.put_record(_WASTE, stock.waste)]
+        if stock.lost_waste != was.lost_waste:
+            statements.append(schema.put_record(_LOST_WASTE, stock.lost_waste))
         for role in Role:
             tray = stock.on_bed(role)
             if tray and tray is not was.on_bed(role):
@@ -87,4 +90,5 @@ class Store:
         stations = {
             role: Station.from_record(record) for role in Role if (record := self.records.get(f"{role} station"))
         }
-        return replace(stock, waste=int(self.records.get(_WASTE, 0)), stations={**stock.stations, **stations})
+        waste, lost_waste = int(self.records.get(_WASTE, 0)), bool(self.records.get(_LOST_WASTE))
+        return replace(stock, waste=waste, lost_waste=lost_waste, stations={**stock.stations, **stations})

@@ -83,9 +83,9 @@ class Commands:
         self._remember(self.ack)
 
     def would_brake(self, number: int) -> bool:
-        """Whether it is an urgent command that has something to do."""
+        """Whether it is Hold or Abort, and has something to do."""
         command, now = COMMANDS.get(number), self._service.machine.snapshot()
-        return command in now.commands and self._only_brakes(command) and now.state is not State.ABORTED
+        return command in now.commands and command in (Command.HOLD, Command.ABORT) and now.state is not State.ABORTED
 
     def _only_brakes(self, command: Command | None) -> bool:
         """Stop sets a held rig moving, to plant and park."""
@@ -102,6 +102,8 @@ class Commands:
         return cut_short if self._overruled_by else self._obey(command, seq)
 
     def _obey(self, command: Command, seq: int) -> Ack:
+        if command is Command.RESET and self._service.machine.snapshot().in_setup:
+            return Ack(seq, Result.NOT_NOW, "Cannot reset from the line during set-up. Reset on the panel first.")
         try:
             self._service.command(command)
         except (Refusal, Failure) as error:

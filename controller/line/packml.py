@@ -68,6 +68,7 @@ class StopReason(IntEnum):
     SUPPLY_CHANGE = 22
     BIN_FULL = 23
     GRIPPERS = 24
+    UNPAIRED = 25
     # Aborted
     ABORT_COMMAND = 30
     CLAMP = 31
@@ -91,6 +92,7 @@ _REASONS: dict[Wording, StopReason] = {
     Cause.BUTTON_HOLD: StopReason.HOLD_BUTTON,
     Cause.SUPPLY_CHANGE: StopReason.SUPPLY_CHANGE,
     Cause.BIN_FULL: StopReason.BIN_FULL,
+    Cause.UNPAIRED: StopReason.UNPAIRED,
     **dict.fromkeys([Cause.MISSES, Cause.GRIPPER_NOT_EMPTY, Cause.OUT_OF_REACH], StopReason.GRIPPERS),
     Cause.ABORTED: StopReason.ABORT_COMMAND,
 }
@@ -100,11 +102,13 @@ _FAULTS = {"clamp": StopReason.CLAMP, "door": StopReason.DOOR, "ledger": StopRea
 def unit_mode(now: Snapshot) -> UnitMode:
     if now.dry_run:
         return UnitMode.DRY_RUN
-    return UnitMode.MANUAL if now.state is State.SETUP else UnitMode.PRODUCTION
+    return UnitMode.MANUAL if now.in_setup else UnitMode.PRODUCTION
 
 
 def stop_reason(now: Snapshot) -> StopReason:
     cause = now.mode.cause
+    if now.in_setup and now.state is State.STOPPED:
+        return StopReason.SETUP
     at_target = cause.values.get("role") == "target"
     match cause.wording:
         case Cause.FAULT:

@@ -18,6 +18,7 @@ _STEP_WHEN_HELD = {
     Cause.OUT_OF_REACH: Step.CHECK_GRIPPER,
     Cause.GRIPPER_NOT_EMPTY: Step.EMPTY_GRIPPER,
     Cause.BIN_FULL: Step.EMPTY_BIN,
+    Cause.UNPAIRED: Step.SORT_QUEUE,
 }
 
 

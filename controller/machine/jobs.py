@@ -77,7 +77,7 @@ class Jobs:
             if (job := monitor.job) and job is monitor.running:
                 monitor.job = None
                 stopped = monitor.mode.stop_asked or job.kind is State.SETUP
-                monitor.enter(Mode(State.STOPPED, Notice.of(Cause.STOPPED)) if stopped else Mode(State.IDLE, cause))
+                monitor.enter(Mode(State.STOPPED, Notice.of(job.stopped_by)) if stopped else Mode(State.IDLE, cause))
 
     def fail(self, kind: str, cause: str, remedy: str) -> None:
         with self._changed:

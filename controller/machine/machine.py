@@ -11,7 +11,7 @@ from controller.machine.notices import Cause, Notice
 from controller.machine.snapshot import Facts, Snapshot
 from controller.machine.states import TRANSITIONS, Mode
 from controller.rig import Rig
-from controller.trays import TrayState
+from controller.trays import Role, TrayState
 from drivers.board import Board
 
 
@@ -78,7 +78,7 @@ class Machine:
         with self._changed:
             self._require_rest()
             self.board.resume()
-            self._monitor.job = Job(State.SETUP, action)
+            self._monitor.job, self._monitor.in_setup = Job(State.SETUP, action), True
             self._monitor.enter(Mode(State.SETUP, Notice.of(Cause.SETUP)))
 
     def refit(self, rig: Rig) -> None:
@@ -121,7 +121,10 @@ class Machine:
                 self._monitor.ledger.put_on_bed(tray.id)
         if facts.mode.because(Cause.BIN_FULL):
             self._monitor.ledger.empty_bin()
-        self._monitor.ledger.forget_lost_waste()
+        if facts.mode.because(Cause.UNPAIRED):
+            self._monitor.ledger.pair(Role(facts.mode.cause.values["role"]))
+        if not facts.rig.is_served(Role.TARGET):  # a line diverts that tray instead
+            self._monitor.ledger.forget_lost_waste()
 
     def _obey(self, command: Command) -> None:
         self._check(command, self._monitor.facts())

@@ -34,6 +34,7 @@ class Job:
     empty_handed: bool = False  # on its way to a cell, so that dropping its motion would lose nothing
     motion_dropped: bool = False
     homing: bool = False
+    stopped_by: Cause = Cause.STOPPED
 
 
 class Monitor:
@@ -48,6 +49,7 @@ class Monitor:
         self.health = GripperHealth()
         self.line = LineSignals()
         self.no_board = ""
+        self.in_setup = False
         self.planner_ready = threading.Event()
         self._worked_at: float | None = None
         self._board_was = BoardStatus()
@@ -70,6 +72,7 @@ class Monitor:
             board_changes=tuple(change.key for change in homing.changes(record(homing.IDENTITY), self.board)),
             stop_tested=bool(record(homing.STOP_CONTACT)),
             homing_order_confirmed=bool(record(homing.HOMING_ORDER)),
+            in_setup=self.in_setup,
         )  # fmt: skip
 
     def obey(self, command: Command) -> None:
@@ -87,7 +90,7 @@ class Monitor:
             if mode is not self.mode:
                 self._announce_fault("abort", mode.cause.text)
         elif command in (Command.RESET, Command.START):
-            self.job = Job(mode.state)
+            self.job, self.in_setup = Job(mode.state), False
         self.enter(mode)
         self._notice_standstill()
 
@@ -97,6 +100,8 @@ class Monitor:
             self.obey(Command.HOLD)
             if self.mode.because(Cause.OPERATOR_HOLD):
                 self.enter(replace(self.mode, cause=Notice.of(cause)))
+            elif self.job and cause is Cause.HEARTBEAT_LOST:  # it has ended homing, and the job with it
+                self.job.stopped_by = cause
 
     def fail(self, kind: str, cause: str, remedy: str) -> None:
         if self.mode.state is not State.ABORTED:

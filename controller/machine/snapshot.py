@@ -1,6 +1,6 @@
 """The rig at one moment."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from controller.choices import Command, State
 from controller.ledger import Stock
@@ -45,6 +45,7 @@ class Facts:
     board_changes: tuple[str, ...]  # the settings that differ from when it was commissioned
     stop_tested: bool  # the emergency stop's contact to the board
     homing_order_confirmed: bool
+    in_setup: bool = field(default=False, kw_only=True)  # from a set-up action to the next reset: hands may be inside
 
 
 @dataclass(frozen=True)

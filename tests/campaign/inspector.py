@@ -19,7 +19,7 @@ class Inspector:
         self._site = site
         self._unknown = {}
         self._unseen, self._seen = set(), set()  # kinds of fault, before and after the rig has aborted
-        self._aborted = self._cut_short = False
+        self._aborted = self._cut_short = self._lost_waste = False
         self.head_is_faulty = False  # a sensor that lies, or a plug that sticks or falls, costs what it must
         self.spill_cause = None  # something that opens the valves whatever the software does
         self.missing_maps = Counter()  # by role: how many trays may yet leave for want of one
@@ -47,6 +47,7 @@ class Inspector:
         on_bed = dict(site.traffic.at)  # first, so that a tray which leaves meanwhile is seen twice and not missed
         self.check_departures()
         self._check_spills(now)
+        self._lost_waste |= any(step["code"] == "lost_waste" for step in now["next_steps"])
         if not is_in_mid_transfer(now):  # there, the seedlings in hand are rightly ahead of the ledger
             trays = {role: tray for role, tray_id in on_bed.items() if (tray := site.service.tray(tray_id))}
             lost = {role: self._check_cells(tray) for role, tray in trays.items()}
@@ -149,6 +150,7 @@ class Inspector:
         site = self._site
         said, real = site.service.tray(tray.id), site.nursery.trays[tray.id]
         told, was_unclamped = f"{tray.id}, {release}: {said}", tray.id in site.traffic.unclamped
+        lost_waste, self._lost_waste = self._lost_waste, self._lost_waste and tray.role is Role.SUPPLY
         self.tally[f"{tray.role} trays released with outcome {release.outcome}"] += 1
         if said is None or said["state"] == "queued":
             assert real.seedlings == set(real.graded.cells(Grade.GOOD)), f"worked on a tray it never took, {told}"
@@ -165,8 +167,8 @@ class Inspector:
             return
         left = said["holes" if tray.role is Role.TARGET else "good"]
         assert (release.moved, release.left, left) == (said["moved"], 0, 0), f"released a tray too soon, {told}"
-        may_have_lost_waste = self.head_is_faulty and site.build.pulls and release.outcome == NEEDS_A_LOOK
-        needs_a_look = tray.role is Role.TARGET and (said["unknown"] or may_have_lost_waste)
+        may_lose_waste = self.head_is_faulty and site.build.pulls and release.outcome == NEEDS_A_LOOK
+        needs_a_look = tray.role is Role.TARGET and (said["unknown"] or lost_waste or may_lose_waste)
         assert release.outcome == (NEEDS_A_LOOK if needs_a_look else FINISHED), f"gave the wrong outcome, {told}"
         if tray.role is Role.TARGET and not needs_a_look:
             self.check_full(tray.id)

@@ -66,7 +66,7 @@ def _deliver(now: Situation) -> Action | None:
             stops = routes.deliveries(route.stops, stock.hand)
         if stops and not route.preload:
             return _put_away(now) if _overfills_bin(stops[:1], now) else DoStop(stops[0], stops[1:])
-    for_next_tray = now.preloads and not (target and target.left) and now.active(Role.SUPPLY)
+    for_next_tray = now.preloads and not (target and target.left) and now.may_wait_after_taking(0)
     return None if for_next_tray and not now.picks_no_more and not stock.waste_in_hand else _put_away(now)
 
 

@@ -3,6 +3,7 @@
 from controller.ledger import Outcome, Station
 from controller.machine.filling.actions import (
     Action,
+    AskOperator,
     DoStop,
     GiveUp,
     MakePlan,
@@ -37,8 +38,11 @@ def wait(now: Situation) -> Action:
 
 def _at(role: Role, station: Station, now: Situation) -> Action | None:
     active, on_bed = now.stock.active(role), now.stock.on_bed(role)
-    if station.unclamped and active:
+    if (station.unclamped or station.unpaired) and active:
         return GiveUp(active)
+    if station.unpaired:
+        question = AskOperator(Notice.of(Cause.UNPAIRED, role=role), for_this_tray=False)
+        return None if now.stopping else now.parked(question)
     # Without a barcode its map is taken all the same, and given up. Otherwise the next tray would get that map.
     if station.unclamped and (station.taken or station.barcode):
         return now.clear(ReleaseTray(role, station, Outcome.NEEDS_A_LOOK))
@@ -78,7 +82,7 @@ def _preload(now: Situation) -> Action | None:
         expected = next((tray for tray in queued if now.fits(tray)), None)
         return MakePlan(expected, preload=True) if expected else None
     if stops and stops[0].work is Work.PICK:
-        return DoStop(stops[0], stops[1:])
+        return DoStop(stops[0], stops[1:]) if now.may_wait_after_taking(len(stops[0].cells)) else None
     return MoveAway(Posture.BESIDE_TARGET) if stops and now.posture is Posture.WORKING else None
 
 

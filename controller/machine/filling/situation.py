@@ -39,7 +39,13 @@ class Situation(Facts):
     @property
     def preloads(self) -> bool:
         wanted = bool(self.rig.line and self.rig.line.preload) and self.rig.is_served(Role.TARGET)
-        return wanted and not self.stock.has_wrong_tray  # or it would put each seedling straight back
+        needs_a_person = self.stock.has_wrong_tray or any(each.unpaired for each in self.stock.stations.values())
+        return wanted and not needs_a_person
+
+    def may_wait_after_taking(self, seedlings: int) -> bool:
+        """Someone who sees that their supply tray is empty will reach in, and change it."""
+        supply = self.active(Role.SUPPLY)
+        return supply is not None and (self.rig.is_served(Role.SUPPLY) or supply.left > seedlings)
 
     def present(self, role: Role) -> Tray | None:
         """The tray that a gripper may enter at a station."""

@@ -117,7 +117,7 @@ class StopWork:
         head = self._head
         closed = head.pose.loaded.difference(self._ledger.stock.hand, self._jobs.health.not_empty, may_hold_waste)
         if closed:
-            head.send([Release(tuple(sorted(closed)))])
+            head.do([Release(tuple(sorted(closed)))])  # if a silent reset emptied them, that shows before the next pick
         head.let_go_over_chute(may_hold_waste)
 
     def _judge(self, stop: Stop, before: Mapping[int, bool], after: Mapping[int, bool]) -> dict[int, Stage]:

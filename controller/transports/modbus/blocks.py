@@ -28,7 +28,7 @@ class CommandBlock:
 
     def note(self, touched: range, changed: set[int]) -> None:
         number, seq = self._written.get(COMMAND, 0), self._written.get(COMMAND_SEQ, 0)
-        is_fresh = self._is_fresh or COMMAND in changed
+        is_fresh = bool(number) and (self._is_fresh or COMMAND in changed)
         self._is_fresh = is_fresh and COMMAND_SEQ not in touched
         if seq in (0, self._plc.command_seq):
             if COMMAND_SEQ in touched:

@@ -6,7 +6,7 @@ from controller.commissioning import held_jog, moves
 from controller.commissioning.draft import Draft
 from controller.rig import load_rig
 from drivers.motion import Position
-from tests.bench import rig_text
+from tests.bench import head_text, rig_text
 from tests.controller.commissioning.integrator import refusal
 from tests.waiting import wait_for
 
@@ -51,6 +51,18 @@ def test_it_stops_within_the_step_under_way_and_a_late_renewal_does_not_revive_i
     assert refusal(me.http.put(jog)) == (409, "jog_ended")
     assert me.bench.board.position == pytest.approx((-32, -2, -2))
     assert ending == "hold" or me.bench.board.gripper_closed
+
+
+def test_a_release_while_the_lifts_still_rise_begins_no_step(arrive, clock):
+    me = arrive(head_text(changes=[("raise_s = 0.20", "raise_s = 1")]))
+    me.bench.do("reset", until="idle")
+    start = me.bench.board.position
+    me.bench.board.set_speed(1)
+    jog = hold(me)
+    me.http.put(jog).raise_for_status()
+    me.http.delete(jog)
+    me.bench.until("stopped")
+    assert me.bench.board.position == start
 
 
 def test_without_a_renewal_nothing_moves(me):

@@ -119,6 +119,25 @@ def test_a_number_that_comes_before_its_command_waits_for_it(site):
     assert site[RESULT] == Result.NOT_NOW
 
 
+@pytest.mark.parametrize("left_over", [0, STOP])
+def test_an_abort_whose_number_comes_first_is_not_taken_for_the_command_before(site, left_over):
+    site.at_work()
+    site.write(1, [left_over])
+    site.write(2, [site.seq])
+    site.write(2, [site.seq + 1])
+    site.write(1, [ABORT])
+    site.until(STATE, 9)
+
+
+def test_the_line_cannot_reset_a_rig_that_is_being_set_up(site):
+    site.ready()
+    site.bench.service.machine.set_up(lambda board: board.confirm())
+    site.until(STATE, 2)
+    assert (site[MODE], site[REASON], site.command(RESET)) == (3, 4, Result.NOT_NOW)
+    site.bench.do("reset", until="idle")
+    site.until(MODE, 1)
+
+
 @pytest.mark.parametrize(("command", "states"), [(HOLD, (10, 11)), (STOP, (7,)), (ABORT, (9,))])
 def test_hold_stop_and_abort_wait_neither_for_the_disk_nor_behind_another_request(site, command, states):
     site.at_work()

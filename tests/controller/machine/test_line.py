@@ -6,6 +6,7 @@ from controller.errors import NotNow
 from controller.ledger import Outcome
 from controller.machine import handshake
 from controller.trays import Cell, Grade, Role
+from drivers.simulator import Mishap
 from tests.bench import head_rig, rig_with
 from tests.controller.machine.test_filling import is_parked
 from tests.controller.machine.test_heads import CHUTE
@@ -312,3 +313,61 @@ def test_a_tray_on_which_a_pulled_plug_may_lie_needs_a_look_and_the_next_does_no
         plc.bring(TARGET, name)
         outcomes.append(plc.take_away(TARGET).outcome)
     assert outcomes == [Outcome.NEEDS_A_LOOK, Outcome.FINISHED]
+
+
+@pytest.mark.parametrize("ended", ["in mid-work", "before its turn"])
+def test_a_nameless_tray_that_comes_before_the_last_was_released_waits_for_a_person(make_line, ended):
+    bench, plc = make_line()
+    trays = queue(bench, a=4, b=3)
+    plc.bring(TARGET, "a", trays["a"], barcode="")
+    if ended == "in mid-work":
+        bench.at_gripper(3, lambda: plc.say(TARGET, False))
+        bench.do("start", until="aborted")
+        bench.recover()
+    plc.bring(TARGET, "b", trays["b"], barcode="")
+    before = len(bench.nursery.events)
+    assert "so its map is not known" in bench.do("start", until="held").reason
+    assert len(bench.nursery.events) == before
+    bench.service.reorder("b", 1)
+    bench.do("unhold")
+    assert (plc.released(TARGET).moved, bench.service.tray("b").state) == (3, "done")
+    bench.check()
+
+
+def test_a_supply_that_a_person_changes_is_never_emptied_in_advance(make_line):
+    bench, plc = make_line('stations = ["target"]', seedlings=3)
+    plc.bring(TARGET, "a", queue(bench, a=2, b=2)["a"])
+    bench.do("start")
+    plc.take_away(TARGET)
+    plc.waits("starved")
+    assert (len(bench.nursery.trays["s"].seedlings), bench.nursery.hands) == (1, {})
+
+
+def test_a_tray_on_which_a_fault_may_have_dropped_waste_is_diverted_even_after_a_restart(make_line):
+    bench, plc = make_line(CHUTE)
+    bench.submit("a", TARGET, tray_of(0).regraded(Cell(2, 4), Grade.WEAK))
+    plc.bring(TARGET, "a")
+    bench.at_move(lambda move: move.sideways and bench.now.stock.waste_in_hand, lambda: bench.do("abort"))
+    bench.do("start", until="aborted")
+    bench.service.machine.settle()
+    bench.restart()
+    plc.beat()
+    plc.say(TARGET, True)
+    plc.say(SUPPLY, True)
+    bench.do("reset", until="idle")
+    bench.do("start")
+    release = plc.released(TARGET)
+    assert (release.outcome, release.in_doubt) == (Outcome.NEEDS_A_LOOK, 0)
+
+
+def test_a_heartbeat_that_is_lost_while_homing_is_named(make_line, monkeypatch):
+    bench, _ = make_line()
+    bench.board.inject(Mishap.DOOR_OPENS)
+    wait_for(lambda: bench.now.board.door_open)
+    bench.board.inject(Mishap.DOOR_SHUTS)
+    wait_for(lambda: "start" in bench.now.commands)
+    bench.board.set_speed(1)
+    bench.do("start")
+    wait_for(lambda: bench.board.moving)
+    monkeypatch.setattr(handshake, "SILENCE_S", 0)
+    assert "heartbeat has stopped" in bench.until("stopped").reason

@@ -55,6 +55,15 @@ def test_every_cell_that_was_planted_from_a_wrong_supply_is_in_doubt(bench):
     assert (list(earlier.in_doubt), len(latest.in_doubt), latest.left) == (earlier.as_graded.holes, 1, 2)
 
 
+def test_those_doubts_follow_a_target_that_was_queued_again(bench):
+    bench.ready().at_gripper(4, lambda: bench.do("stop"))
+    bench.do("start", until="stopped")
+    bench.service.cancel("t")
+    bench.service.requeue("t")
+    bench.service.requeue("s", as_graded=True)
+    assert (bench.service.tray("t").visit, len(bench.service.tray("t").in_doubt)) == (2, 2)
+
+
 def test_a_seedling_held_on_its_way_to_a_wrong_tray_never_goes_down_into_it(bench):
     depths = []
     bench.ready().at_gripper(1, lambda: bench.do("hold"))
