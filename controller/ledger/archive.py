@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from controller.ledger import schema
 from controller.ledger.database import Database, Statement
 from controller.ledger.visits import Message
-from controller.trays import Cell, Tray
+from controller.trays import Cell, Grade, Tray
 
 PRUNING_BATCH = 50  # trays a transaction, so that a running tray never waits long for the ledger
 
@@ -19,6 +19,18 @@ class Archive:
         """Its latest visit."""
         rows = self.read("SELECT * FROM trays WHERE id = ? ORDER BY visit DESC LIMIT 1", [tray_id])
         return next(map(schema.tray_from, rows), None)
+
+    def visits_after(self, tray: Tray) -> list[Tray]:
+        rows = self.read("SELECT * FROM trays WHERE id = ? AND visit > ? ORDER BY visit", tray.key)
+        return list(map(schema.tray_from, rows))
+
+    def corrected_while_queued(self, tray: Tray) -> list[tuple[Cell, Grade]]:
+        rows = self.read(
+            """SELECT cell, grade FROM corrections JOIN trays ON (id, trays.visit) = (tray, corrections.visit)
+               WHERE (id, trays.visit) = (?, ?) AND at <= coalesce(started_at, at) ORDER BY corrections.rowid""",
+            tray.key,
+        )
+        return [(Cell.parse(cell), Grade(grade)) for cell, grade in rows]
 
     def planted_from(self, supply: Tray) -> list[tuple[Tray, list[Cell]]]:
         """Each target that has seedlings from this visit of a supply, and their cells."""

@@ -122,10 +122,11 @@ class Ledger(Queue):
             station = Station(seq, barcode, unpaired=was.has_tray and not barcode, release=last)
             self._store.commit(self.stock.with_station(role, station))
 
-    def pair(self, role: Role) -> None:
-        """Someone has seen to it that the station's tray is the next in the queue."""
+    def pair(self, role: Role, seq: int) -> None:
+        """Someone has seen to it that this tray is the next in the queue. That says nothing of one that came since."""
         with self._store.lock:
-            self._store.commit(self.stock.with_station(role, replace(self.stock.stations[role], unpaired=False)))
+            if (station := self.stock.stations[role]).seq == seq:
+                self._store.commit(self.stock.with_station(role, replace(station, unpaired=False)))
 
     def note_clamp(self, role: Role, *, clamped: bool) -> None:
         """This too shows even if the write fails."""

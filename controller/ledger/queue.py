@@ -8,10 +8,10 @@ from controller.errors import NotFound, NotNow, QueueFull, quoted
 from controller.ledger import schema, visits
 from controller.ledger.archive import Archive
 from controller.ledger.database import Statement
-from controller.ledger.stock import Stock
+from controller.ledger.stock import Stock, corrected
 from controller.ledger.store import Store
 from controller.ledger.visits import Admission, Message
-from controller.trays import GradeMap, Role, Tray, TrayState
+from controller.trays import GradeMap, Role, Tray, TrayState, Visit
 
 LONGEST_QUEUE = 2000
 
@@ -62,11 +62,14 @@ class Queue:
                 return tray
             again = visits.next_visit(tray, as_graded=as_graded)
             if as_graded:
+                for cell, grade in self.archive.corrected_while_queued(tray):  # those were about the right tray
+                    again = corrected(again, cell, grade, on_bed=False)
                 ended = replace(tray, state=TrayState.CANCELLED, wrong_tray=True, in_doubt=())
                 changed = [ended, *self._doubting_all_planted_from(tray)]
                 stock = reduce(Stock.having, changed, self.stock)
                 return self._add(again, stock, *map(schema.update_tray, changed), first=True)
-            if any(tray.key in (each.supply, each.target) for each in self.stock.hand.values()):
+            hand = self.stock.hand.values()  # seedlings that were loaded in advance name another target
+            if any(tray.key in (each.supply, each.target) or self.stock.is_on_bed(tray) for each in hand):
                 raise NotNow(f"The rig is still at work on tray {quoted(tray_id)}. Queue it again once that has ended.")
             if not tray.in_doubt:
                 return self._add(again, self.stock)
@@ -96,16 +99,18 @@ class Queue:
             return tray if tray.finished else self._store.save(replace(tray, state=TrayState.CANCELLED))
 
     def _doubting_all_planted_from(self, supply: Tray) -> list[Tray]:
-        """The picks followed another tray's map. A target that was queued again has its doubts in its latest visit."""
-        doubted: dict[str, Tray] = {}
-        for target, cells in self.archive.planted_from(supply):
-            latest = doubted.get(target.id) or self.tray(target.id)
-            if not target.wrong_tray and (latest.role, latest.now.tray_type) == (target.role, target.now.tray_type):
-                doubted[target.id] = reduce(Tray.doubting, cells, latest)
+        """The picks followed another tray's map."""
+        doubted: dict[Visit, Tray] = {}
+        for planted, cells in self.archive.planted_from(supply):
+            if not planted.wrong_tray:
+                last = visits.last_with_its_cells(planted, self.archive.visits_after(planted))
+                newest = self.stock.target if self.stock.is_on_bed(last) else None
+                doubted[last.key] = reduce(Tray.doubting, cells, doubted.get(last.key) or newest or last)
         return list(doubted.values())
 
     def _add(self, tray: Tray, stock: Stock, *also: Statement, first: bool = False) -> Tray:
-        if len(stock.queue) >= LONGEST_QUEUE and not first:
+        # For each role, so that waiting targets never shut out the supply that would fill them.
+        if sum(other.role is tray.role for other in stock.queue) >= LONGEST_QUEUE and not first:
             raise QueueFull(f"The queue is full, with {LONGEST_QUEUE} trays. Send this one again later.")
         queue = (tray, *stock.queue) if first else (*stock.queue, tray)
         self._store.commit(replace(stock, queue=queue), *also, schema.add_tray(tray, first=first))

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from enum import StrEnum
+from functools import reduce
 from typing import NamedTuple
 
 from controller.errors import NotNow, quoted
@@ -55,4 +56,15 @@ def next_visit(tray: Tray, *, as_graded: bool) -> Tray:
         if not grades.count(*wanted):
             raise NotNow(f"Tray {name} is done and has no {noun} left, so there is nothing to queue.")
     fresh = Tray(tray.id, tray.role, TrayState.QUEUED, grades, grades, visit=tray.visit + 1)
-    return fresh if as_graded else replace(fresh, in_doubt=tray.in_doubt, cleared=tray.cleared)
+    if as_graded:  # the rig doubts only holes, so any other doubt is one that the tray came with
+        return reduce(Tray.doubting, (cell for cell in tray.in_doubt if grades[cell] not in HOLE), fresh)
+    return replace(fresh, in_doubt=tray.in_doubt, cleared=tray.cleared)
+
+
+def last_with_its_cells(tray: Tray, later: Sequence[Tray]) -> Tray:
+    """A tray that is queued again takes its cells into the next visit. One that is graded again does not."""
+    for visit in later:
+        if visit.role is not tray.role or visit.as_graded != (tray.as_graded if tray.wrong_tray else tray.now):
+            break
+        tray = visit
+    return tray

@@ -78,7 +78,7 @@ class Machine:
         with self._changed:
             self._require_rest()
             self.board.resume()
-            self._monitor.job, self._monitor.in_setup = Job(State.SETUP, action), True
+            self._monitor.job = Job(State.SETUP, action)
             self._monitor.enter(Mode(State.SETUP, Notice.of(Cause.SETUP)))
 
     def refit(self, rig: Rig) -> None:
@@ -122,7 +122,8 @@ class Machine:
         if facts.mode.because(Cause.BIN_FULL):
             self._monitor.ledger.empty_bin()
         if facts.mode.because(Cause.UNPAIRED):
-            self._monitor.ledger.pair(Role(facts.mode.cause.values["role"]))
+            asked = facts.mode.cause.values
+            self._monitor.ledger.pair(Role(asked["role"]), int(asked["seq"]))
         if not facts.rig.is_served(Role.TARGET):  # a line diverts that tray instead
             self._monitor.ledger.forget_lost_waste()
 

@@ -23,6 +23,8 @@ from drivers import gcode
 from drivers.board import Board, BoardStatus
 from drivers.check import TOLERANCE_MM
 
+IN_SETUP = "in_setup"  # the name of the ledger's record
+
 OpenBoard = Callable[[Callable[[BoardStatus], None]], Board]
 
 
@@ -49,7 +51,6 @@ class Monitor:
         self.health = GripperHealth()
         self.line = LineSignals()
         self.no_board = ""
-        self.in_setup = False
         self.planner_ready = threading.Event()
         self._worked_at: float | None = None
         self._board_was = BoardStatus()
@@ -72,7 +73,7 @@ class Monitor:
             board_changes=tuple(change.key for change in homing.changes(record(homing.IDENTITY), self.board)),
             stop_tested=bool(record(homing.STOP_CONTACT)),
             homing_order_confirmed=bool(record(homing.HOMING_ORDER)),
-            in_setup=self.in_setup,
+            in_setup=mode.state is State.SETUP or bool(record(IN_SETUP)),
         )  # fmt: skip
 
     def obey(self, command: Command) -> None:
@@ -90,7 +91,7 @@ class Monitor:
             if mode is not self.mode:
                 self._announce_fault("abort", mode.cause.text)
         elif command in (Command.RESET, Command.START):
-            self.job, self.in_setup = Job(mode.state), False
+            self.job = Job(mode.state)
         self.enter(mode)
         self._notice_standstill()
 

@@ -12,7 +12,7 @@ from controller.machine.filling import Filling
 from controller.machine.grippers import GripperHealth
 from controller.machine.head import Head
 from controller.machine.jobs import Jobs
-from controller.machine.monitor import Job
+from controller.machine.monitor import IN_SETUP, Job
 from controller.machine.notices import Cause, Notice
 from drivers.faults import BoardFault, Halted
 
@@ -77,6 +77,8 @@ class Worker:
         if job.kind is State.EXECUTE:
             return Filling(self._jobs, self._clock).run()
         self._jobs.ledger.recover()  # whatever the disk has yet to take comes before any motion
+        if (in_setup := job.kind is State.SETUP) != bool(self._jobs.ledger.record(IN_SETUP)):
+            self._jobs.ledger.remember(IN_SETUP, in_setup)
         status = self._board.status
         if status.fault or not status.connected or not status.homed:
             self._connect()

@@ -88,6 +88,8 @@ class Bed(Nursery):
     def _close(self, number, role, cell):
         role = None if self.dragged_mm else role  # in no cell, but ploughing through them
         super()._close(number, role, cell)
+        if role is Role.TARGET and number not in self.hands:
+            self.bed[role].missed.add(cell)  # also the retry of a pull that a dead sensor had called a miss
         if number == self.stuck_on and role is Role.TARGET and cell in self.bed[role].plugs:
             self.unseen_plugs.append((self.bed[role], cell))
         self._origins[number] = (id(self.bed[role]), cell) if role is Role.SUPPLY else None

@@ -41,7 +41,7 @@ def _at(role: Role, station: Station, now: Situation) -> Action | None:
     if (station.unclamped or station.unpaired) and active:
         return GiveUp(active)
     if station.unpaired:
-        question = AskOperator(Notice.of(Cause.UNPAIRED, role=role), for_this_tray=False)
+        question = AskOperator(Notice.of(Cause.UNPAIRED, role=role, seq=station.seq), for_this_tray=False)
         return None if now.stopping else now.parked(question)
     # Without a barcode its map is taken all the same, and given up. Otherwise the next tray would get that map.
     if station.unclamped and (station.taken or station.barcode):

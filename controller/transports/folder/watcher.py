@@ -45,7 +45,9 @@ class Watcher:
                 arrival.judged = arrival.judged or self._judge(arrival, now_s)
             except TRY_LATER as obstacle:
                 self._problems.note("maps wait in the watched folder", cause=str(obstacle))
-                return max(pause_s, RETRY_S)
+                pause_s = max(pause_s, RETRY_S)
+                held_up.add(arrival.role)
+                continue
             if arrival.judged:
                 self._file(arrival, *arrival.judged)
             elif now_s - arrival.seen_s < self._inbox.quiet_s + PATIENCES_IN_LINE * self._inbox.patience_s:

@@ -49,6 +49,15 @@ def test_a_full_queue_refuses_new_trays_but_still_recognises_its_own(ledger, mon
     with pytest.raises(QueueFull):
         ledger.submit("b", Role.TARGET, tray_of(1))
     assert ledger.submit("a", Role.TARGET, tray_of(1))[1] == "known"
+    assert ledger.submit("more", Role.SUPPLY, tray_of(1))[1] == "queued"
+
+
+def test_a_tray_is_not_queued_again_while_a_seedling_that_was_loaded_for_another_may_go_into_it(ledger):
+    expected, _ = ledger.submit("expected", Role.TARGET, tray_of(3))
+    assert ledger.begin([Transfer(1, Stage.PICKING, expected.key, PLACE, ledger.stock.supply.key, PICK)])
+    ledger.cancel("t")
+    with pytest.raises(NotNow, match="still at work"):
+        ledger.requeue("t", as_graded=False)
 
 
 def test_the_queue_keeps_its_order_through_moves_cancellations_and_a_restart(ledger, reopen):

@@ -4,6 +4,7 @@ from controller.errors import StorageFailure
 from controller.line import packml
 from controller.line.packml import Result
 from controller.machine import handshake
+from controller.machine.monitor import IN_SETUP
 from controller.machine.notices import Cause
 from tests.controller.line.site import (
     ABORT,
@@ -134,6 +135,7 @@ def test_the_line_cannot_reset_a_rig_that_is_being_set_up(site):
     site.bench.service.machine.set_up(lambda board: board.confirm())
     site.until(STATE, 2)
     assert (site[MODE], site[REASON], site.command(RESET)) == (3, 4, Result.NOT_NOW)
+    assert site.bench.service.ledger.record(IN_SETUP), "a restart must not forget it"
     site.bench.do("reset", until="idle")
     site.until(MODE, 1)
 

@@ -328,6 +328,9 @@ def test_a_nameless_tray_that_comes_before_the_last_was_released_waits_for_a_per
     before = len(bench.nursery.events)
     assert "so its map is not known" in bench.do("start", until="held").reason
     assert len(bench.nursery.events) == before
+    plc.bring(TARGET, "b", barcode="")  # the answer is about the tray that the question was about
+    bench.do("unhold")
+    wait_for(lambda: bench.now.cause.values.get("seq") == "3")
     bench.service.reorder("b", 1)
     bench.do("unhold")
     assert (plc.released(TARGET).moved, bench.service.tray("b").state) == (3, "done")

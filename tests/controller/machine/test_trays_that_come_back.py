@@ -62,6 +62,24 @@ def test_those_doubts_follow_a_target_that_was_queued_again(bench):
     bench.service.requeue("t")
     bench.service.requeue("s", as_graded=True)
     assert (bench.service.tray("t").visit, len(bench.service.tray("t").in_doubt)) == (2, 2)
+    bench.service.ledger.put_on_bed("t")
+    assert len(bench.service.requeue("t", as_graded=True).in_doubt) == 2
+
+
+def test_they_stay_with_the_planted_visit_if_the_camera_has_graded_the_target_again(make_bench):
+    bench = make_bench(rig_with("[ids]\nreusable = true")).ready(holes=2)
+    bench.do("start", until="idle")
+    bench.submit("t", Role.TARGET, tray_of(5, seed=7), on_bed=False)
+    bench.service.requeue("s", as_graded=True)
+    assert (bench.service.tray("t").now, len(bench.now.stock.target.in_doubt)) == (tray_of(5, seed=7), 2)
+
+
+def test_a_wrong_tray_keeps_the_corrections_made_in_the_queue_and_drops_those_made_on_the_bed(bench):
+    before, after, *_ = bench.ready().service.tray("t").now.holes
+    bench.service.correct("t", before, Grade.GOOD)
+    bench.service.ledger.put_on_bed("t")
+    bench.service.correct("t", after, Grade.GOOD)
+    assert bench.service.requeue("t", as_graded=True).now == tray_of(4, seed=1).regraded(before, Grade.GOOD)
 
 
 def test_a_seedling_held_on_its_way_to_a_wrong_tray_never_goes_down_into_it(bench):
