@@ -106,7 +106,9 @@ class Shift:
         cycle.aim(aim, self._random.random(), passes, self._role)
         self._operator.work_until(unless=cycle.near.is_set)
         cycle.arrive()
-        return aim if aim in HANDSHAKE else cycle.place
+        # The line goes on while the rig recovers, and a board that is being connected is not watched yet.
+        is_the_lines = aim in HANDSHAKE and self._site.service.status()["state"] != "resetting"
+        return aim if is_the_lines else cycle.place
 
     def _interrupt(self, aim):
         while True:
