@@ -106,9 +106,10 @@ class Shift:
         cycle.aim(aim, self._random.random(), passes, self._role)
         self._operator.work_until(unless=cycle.near.is_set)
         cycle.arrive()
-        # The line goes on while the rig recovers, and a board that is being connected is not watched yet.
-        is_the_lines = aim in HANDSHAKE and self._site.service.status()["state"] != "resetting"
-        return aim if is_the_lines else cycle.place
+        if aim not in HANDSHAKE:
+            return cycle.place
+        recovering = {"aborted": Place.ABORTED, "stopped": Place.CLEARED, "resetting": cycle.place}
+        return recovering.get(self._site.service.status()["state"], aim)  # the line goes on meanwhile
 
     def _interrupt(self, aim):
         while True:
@@ -145,6 +146,8 @@ class Shift:
             return False
         if fault.cuts_power or (fault.ends_service and site.build.reboots_on_open):
             self._inspector.spill_cause = "a power cut or reboot"
+        elif Mishap.RESET in fault.strike and site.build.opens_on_reset:  # before the service can know of it
+            self._inspector.spill_cause = "a reset that opens the valves"
         self._inspector.head_is_faulty = fault.is_at_the_head and not fault.kinds
         if fault.ends_service:
             site.restart_service(meanwhile=lambda: self._outlast_service(fault, place))
