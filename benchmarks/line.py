@@ -5,7 +5,7 @@ generated: 105 cells, 5 to 20% of them holes, and each supply is used to its las
 supply takes 4 s. The rate without changes is that of the plans for the same trays, from park to park.
 
 It takes half an hour at real speed. A higher one speeds up only the board's work, and so counts the host's delays that
-motion would have hidden: the figures are then about 2% too low.
+motion would have hidden: the figures are then about 3% too low.
 """
 
 import argparse
