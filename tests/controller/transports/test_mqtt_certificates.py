@@ -22,7 +22,7 @@ COMMANDS = [
     f"{SIGN} -in client.csr -out client.crt -days 2",
     # The rest is not from the manual.
     "pkey -in client.key -out plain.key -passin pass:phrase",
-    f"{SIGN} -in server.csr -out expired.crt -days -1",
+    f"{SIGN} -in server.csr -out expired.crt -days 0",
     "req -out elsewhere.csr -key server.key -new -subj /CN=elsewhere",
     f"{SIGN} -in elsewhere.csr -out elsewhere.crt -days 2",
     "req -new -x509 -days 2 -extensions v3_ca -key plain.key -out impostor.crt -subj /CN=nursery",

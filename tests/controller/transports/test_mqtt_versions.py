@@ -12,9 +12,9 @@ MAP = csv_of(tray_of(4))
 
 
 def versions_spoken(broker):
-    """As Mosquitto's log numbers them: 2 is 3.1.1."""
+    """As Mosquitto's log numbers them: 2 is 3.1.1, which it calls 4 from version 2.1 on."""
     lines = (broker.folder / "log").read_text().splitlines()
-    return {line.partition(" (p")[2][0] for line in lines if " as nursery." in line}
+    return {line.partition(" (p")[2][0].replace("4", "2") for line in lines if " as nursery." in line}
 
 
 @pytest.mark.parametrize("refusal", [REFUSAL, b"", bytes([0x20, 2, 0, 5])], ids=["says so", "hangs up", "garbles"])
